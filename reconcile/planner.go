@@ -54,9 +54,11 @@ type planner struct {
 
 	// offline waits for the work that needs no target.
 	offline func() offlineWork
-	targets []*targetPlanner
-	tracker *schedule.Tracker
-	guards  []Guard
+	// staleRosters waits for git to tell their age. It is nil unless the targets are contacted.
+	staleRosters func() schema.Diagnostics
+	targets      []*targetPlanner
+	tracker      *schedule.Tracker
+	guards       []Guard
 	// findings concern the whole run, and an error among them stops it. One among notes does not.
 	findings, notes schema.Diagnostics
 }
@@ -129,7 +131,7 @@ func (e *Engine) connect(ctx context.Context, p *planner) connections {
 		}
 		return providers
 	}
-	p.findings = append(p.findings, p.warnOnlyIfRevokeOnly(e.staleRosters(ctx))...)
+	p.staleRosters = inBackground(func() schema.Diagnostics { return e.staleRosters(ctx) })
 	run := rand.Text()
 	p.each(func(t *targetPlanner) {
 		provider, err := e.open(ctx, t.target, run)
@@ -232,6 +234,9 @@ func (p *planner) blockGains(unchecked *schema.Policy, cause schema.Diagnostic) 
 // finish takes the compared targets through the remaining stages, and gathers them into a plan.
 func (p *planner) finish() *Plan {
 	p.findings, p.offline = append(p.findings, p.warnOnlyIfRevokeOnly(p.offline().findings)...), nil
+	if p.staleRosters != nil {
+		p.findings = append(p.findings, p.warnOnlyIfRevokeOnly(p.staleRosters())...)
+	}
 	if p.Drift && len(p.config.Policies) > 0 {
 		live := map[string]*state.State{}
 		for _, t := range p.healthyTargets() {

@@ -1,7 +1,6 @@
 package postgres
 
 import (
-	"bytes"
 	"cmp"
 	"context"
 	"errors"
@@ -40,7 +39,7 @@ func (p *provider) Read(ctx context.Context) (*state.State, error) {
 func (p *provider) readCluster(ctx context.Context) (*cluster.Cluster, error) {
 	c := &cluster.Cluster{
 		Server: p.server, Identifier: p.dialer.address(),
-		ByOID: map[uint32]*cluster.Role{}, ByName: map[string]*cluster.Role{}, ByKey: map[string]*cluster.Role{}, Ties: map[*cluster.Role][]string{},
+		ByKey: map[string]*cluster.Role{}, Ties: map[*cluster.Role][]string{},
 	}
 	readers := make([]*objectReader, len(p.databases))
 	for i, name := range p.databases {
@@ -105,12 +104,13 @@ func (p *provider) clusterQueries(c *cluster.Cluster) []query {
 		memberships = "memberships_15"
 	}
 	queries := []query{
-		queryFile("roles", clusterRows{c}.addRole),
+		queryFile("roles", clusterRows{c}.addRoles).withArrays(2, 0, 1),
+		queryFile("attributes", clusterRows{c}.addAttributes),
 		queryFile("comments", func(r row) error {
 			c.RoleByOID(r.number(0)).Comment = r.text(1)
 			return nil
 		}),
-		queryFile(memberships, clusterRows{c}.addMemberships),
+		queryFile(memberships, clusterRows{c}.addMemberships).withArrays(6, 5),
 		queryFile("settings", clusterRows{c}.addSetting, cluster.TextArray(p.databases)),
 	}
 	queries = append(queries, p.sessionQueries(c)...)
@@ -130,13 +130,25 @@ func (p *provider) clusterQueries(c *cluster.Cluster) []query {
 // clusterRows adds the rows of queries to a cluster.
 type clusterRows struct{ *cluster.Cluster }
 
-func (c clusterRows) addRole(r row) error {
-	found := &cluster.Role{Name: r.text(1), Attributes: cluster.Attributes(r.number(2)), ConnectionLimit: r.text(3), ValidUntil: r.text(4)}
-	c.Roles = append(c.Roles, found)
-	c.ByOID[r.number(0)], c.ByName[found.Name] = found, found
-	if key := schema.NamesExact.Key(found.Name); key != found.Name {
-		c.ByKey[key] = found
+// addRoles adds every role as a plain login, which most are.
+func (c clusterRows) addRoles(r row) error {
+	names := r.names(1)
+	roles := make([]cluster.Role, len(names))
+	c.Roles, c.ByOID, c.ByName = make([]*cluster.Role, len(roles)), make(map[uint32]*cluster.Role, len(roles)), make(map[string]*cluster.Role, len(roles))
+	for i, oid := range r.oids(0) {
+		found := &roles[i]
+		found.Name, found.Attributes = names[i], cluster.CanLogin
+		c.Roles[i], c.ByOID[oid], c.ByName[found.Name] = found, found, found
+		if key := schema.NamesExact.Key(found.Name); key != found.Name {
+			c.ByKey[key] = found
+		}
 	}
+	return nil
+}
+
+func (c clusterRows) addAttributes(r row) error {
+	found := c.RoleByOID(r.number(0))
+	found.Attributes, found.ConnectionLimit, found.ValidUntil = cluster.Attributes(r.number(1)), r.text(2), r.text(3)
 	return nil
 }
 
@@ -147,8 +159,8 @@ func (c clusterRows) addMemberships(r row) error {
 			m.Options |= option
 		}
 	}
-	for oid := range bytes.SplitSeq(bytes.Trim(r[5], "{}"), []byte(",")) {
-		member, own := c.ByOID[row{oid}.number(0)], m
+	for _, oid := range r.oids(5) {
+		member, own := c.ByOID[oid], m
 		if member == nil || m.Role == nil {
 			// A row left behind by a race with DROP ROLE gives nobody anything.
 			continue

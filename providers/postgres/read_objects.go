@@ -1,7 +1,6 @@
 package postgres
 
 import (
-	"bytes"
 	"cmp"
 	"fmt"
 	"maps"
@@ -67,7 +66,7 @@ func (or *objectReader) queries() []query {
 	return []query{
 		queryFile("extensions", or.addExtensionObject),
 		queryFile("containers", or.add),
-		queryFile("relations", or.addEach, named),
+		queryFile("relations", or.addEach, named).withArrays(columnDefiner, columnID, columnName),
 		queryFile("columns", or.add, named, cluster.TextArray(slices.Sorted(maps.Keys(or.declared.columns)))),
 		queryFile("functions", or.add, named),
 		queryFile("types", or.add, named),
@@ -90,12 +89,9 @@ func (or *objectReader) addExtensionObject(r row) error {
 
 // addEach adds the objects of a row that has arrays of OIDs and names.
 func (or *objectReader) addEach(r row) error {
-	one, names := slices.Clone(r), string(r[columnName][1:len(r[columnName])-1])
-	for oid := range bytes.SplitSeq(bytes.Trim(r[columnID], "{}"), []byte(",")) {
-		var name string
-		name, names = cluster.CutElement(names)
-		one[columnID], one[columnName] = oid, []byte(name)
-		if err := or.add(one); err != nil {
+	names := r.names(columnName)
+	for i, oid := range r.oids(columnID) {
+		if err := or.addObject(r, oid, names[i]); err != nil {
 			return err
 		}
 	}
@@ -103,11 +99,15 @@ func (or *objectReader) addEach(r row) error {
 }
 
 func (or *objectReader) add(r row) error {
+	return or.addObject(r, r.number(columnID), r.text(columnName))
+}
+
+func (or *objectReader) addObject(r row, oid uint32, name string) error {
 	k := cluster.Kinds[string(r[columnKind])]
 	if k == nil {
 		return fmt.Errorf("database %q has privileges of a kind that is not known: %s", or.database.Name, r[columnKind])
 	}
-	o := &cluster.Object{Kind: k, OID: r.number(columnID), Owner: or.cluster.RoleByOID(r.number(columnOwner)), Builtin: r.flag(columnBuiltin)}
+	o := &cluster.Object{Kind: k, OID: oid, Owner: or.cluster.RoleByOID(r.number(columnOwner)), Builtin: r.flag(columnBuiltin)}
 	if !k.Shared {
 		o.Database = or.database
 	}
@@ -119,7 +119,7 @@ func (or *objectReader) add(r row) error {
 		o.Builtin = o.Builtin || o.Schema.Builtin && k.Creates == nil
 	}
 	o.Unswept = o.Builtin || k == cluster.KindColumn && o.OID == 0
-	o.SetNames(r.text(columnName), r.text(columnDetail))
+	o.SetNames(name, r.text(columnDetail))
 
 	var err error
 	if o.Initial, err = or.parse(r[columnInitial], o.DefaultACL()); err != nil {
@@ -145,7 +145,7 @@ func (or *objectReader) add(r row) error {
 	case k == cluster.KindDatabase:
 		db.Object = o
 	case k == cluster.KindSchema:
-		or.schemas[o.OID], db.Schemas[cluster.PathSegment(r.text(columnName))] = o, o
+		or.schemas[o.OID], db.Schemas[cluster.PathSegment(name)] = o, o
 	case k == cluster.KindTable, k == cluster.KindSequence:
 		db.Relations[o.OID] = o
 	case k == cluster.KindColumn:

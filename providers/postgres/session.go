@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/jackc/pgx/v5/pgconn"
+	"github.com/jackc/pgx/v5/pgproto3"
 
 	"github.com/rolewright/rolewright/providers/postgres/internal/cluster"
 	"github.com/rolewright/rolewright/providers/postgres/internal/script"
@@ -34,25 +35,22 @@ type session struct {
 	clearedPasswords []string
 }
 
-// row is one row of a result, as text. It is valid only until the next row. NULL is empty.
-type row [][]byte
-
-func (r row) text(i int) string { return string(r[i]) }
-func (r row) flag(i int) bool   { return len(r[i]) > 0 && r[i][0] == 't' }
-
-func (r row) number(i int) uint32 {
-	var n uint32
-	for _, digit := range r[i] {
-		n = n*10 + uint32(digit-'0')
-	}
-	return n
-}
-
 // query is a statement and what to do with each of its rows.
 type query struct {
 	sql  string
 	args [][]byte
 	each func(row) error
+	// formats gives each column's, or is nil when all are text.
+	formats []int16
+}
+
+// withArrays has some of a query's columns sent in binary, which spares the server most of its work on a long array.
+func (q query) withArrays(columns int, arrays ...int) query {
+	q.formats = make([]int16, columns)
+	for _, i := range arrays {
+		q.formats[i] = pgproto3.BinaryFormat
+	}
+	return q
 }
 
 func queryFile(name string, each func(row) error, args ...[]byte) query {
@@ -75,7 +73,7 @@ func (s *session) read(ctx context.Context, queries ...query) error {
 	var batch pgconn.Batch
 	for _, q := range all {
 		s.logSQL(ctx, q.sql)
-		batch.ExecParams(q.sql, q.args, nil, nil, nil)
+		batch.ExecParams(q.sql, q.args, nil, nil, q.formats)
 	}
 	results := s.conn.ExecBatch(ctx, &batch)
 	var failed error

@@ -88,7 +88,10 @@ func (p *provider) resolveSettings(r *resolver) {
 		}
 	}
 	for _, holder := range r.Roles {
-		if live := rightsOf(r.live, holder.Name); live != nil && len(holder.Settings) > 0 {
+		if len(holder.Settings) == 0 {
+			continue
+		}
+		if live := rightsOf(r.live, holder.Name); live != nil {
 			*live = slices.DeleteFunc(*live, func(held state.Held) bool { return cluster.IsSetting(held.Right) })
 			for _, setting := range managed[holder] {
 				*live = append(*live, state.Held{Right: setting})

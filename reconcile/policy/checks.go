@@ -197,7 +197,13 @@ func losesRightWhenGrantEnds(a *state.Account, g *schema.Grant) bool {
 
 func (c *checker) unusedRoles(s scope) {
 	k := c.begin(s, "unused-role", schema.SeverityWarning, "Role is not used")
-	if k == nil || !slices.ContainsFunc(s.target.Roles, func(r *schema.Role) bool { return r.Fixed == nil }) {
+	unused := map[string]bool{}
+	for _, r := range s.target.Roles {
+		if r.Fixed == nil {
+			unused[r.Name] = true
+		}
+	}
+	if k == nil || len(unused) == 0 {
 		return
 	}
 	defer k.end()
@@ -208,6 +214,7 @@ func (c *checker) unusedRoles(s scope) {
 			return
 		}
 		used[role] = true
+		delete(unused, role)
 		if r := s.state.Roles[role]; r != nil {
 			for _, parent := range r.Parents {
 				use(parent)
@@ -231,7 +238,7 @@ func (c *checker) unusedRoles(s scope) {
 				use(a.Assignments[i].Role)
 			}
 		}
-		if len(used) == len(s.state.Roles) {
+		if len(unused) == 0 {
 			return
 		}
 	}
@@ -241,7 +248,7 @@ func (c *checker) unusedRoles(s scope) {
 		}
 	}
 	for _, r := range s.target.Roles {
-		if r.Fixed == nil && !used[r.Name] && !k.accepted(r) && !owns(r) {
+		if unused[r.Name] && !k.accepted(r) && !owns(r) {
 			k.add(r.Address(), &r.Range, func() string {
 				return fmt.Sprintf("Nobody holds %s, and no role that is held inherits it. Assign it, or delete it with a removed block. %s", r.Address(), k.howToAccept())
 			})

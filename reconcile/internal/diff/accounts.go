@@ -39,8 +39,8 @@ type accountDiff struct {
 
 func (d *accountDiff) diffAll() {
 	d.noteUnnamed()
-	for name, want := range d.Want.Accounts {
-		live := d.Live.Accounts[name]
+	for _, m := range d.Matches {
+		name, want, live := m.Want.Name, m.Want, m.Live
 		if live != nil {
 			d.reportLeaverDeclaredTwice(live)
 		}

@@ -60,9 +60,9 @@ func expectedSteps(p *normalise.Pair) int {
 		return 0
 	}
 	n := 0
-	for name, want := range p.Want.Accounts {
-		if want.Status == state.Live && p.Live.Accounts[name] == nil {
-			n += 1 + len(want.Assignments) + len(want.Rights)
+	for _, m := range p.Matches {
+		if m.Live == nil && m.Want.Status == state.Live {
+			n += 1 + len(m.Want.Assignments) + len(m.Want.Rights)
 		}
 	}
 	for name, want := range p.Want.Roles {

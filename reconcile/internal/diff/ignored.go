@@ -28,9 +28,9 @@ func checkIgnoredRoles(o *output) {
 			holders[role] = append(others, holder)
 		}
 	}
-	for name, live := range o.Live.Accounts {
+	for live := range o.LiveAccounts() {
 		for i := 0; i < len(live.Assignments) && live.Member != nil && live.Member.ActiveAt(o.At); i++ {
-			if held := &live.Assignments[i]; isGiven(held) && !o.IgnoresAccount(name) {
+			if held := &live.Assignments[i]; isGiven(held) && !o.IgnoresAccount(live.Name) {
 				hold(held.Role, "member "+strconv.Quote(live.Member.Label))
 			}
 		}

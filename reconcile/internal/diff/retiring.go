@@ -85,10 +85,10 @@ func (r *retiringRoles) delete() {
 			}
 		}
 	}
-	for name, a := range r.Live.Accounts {
+	for a := range r.LiveAccounts() {
 		for i := range a.Assignments {
-			if held := &a.Assignments[i]; r.deletes(held.Role) && held.Status == state.Live && !held.Implicit && r.IgnoresAccount(name) {
-				heldByIgnored(held.Role, fmt.Sprintf("account %q holds", name))
+			if held := &a.Assignments[i]; r.deletes(held.Role) && held.Status == state.Live && !held.Implicit && r.IgnoresAccount(a.Name) {
+				heldByIgnored(held.Role, fmt.Sprintf("account %q holds", a.Name))
 			}
 		}
 	}

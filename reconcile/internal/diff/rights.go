@@ -28,8 +28,8 @@ func newRightsDiff(o *output) *rightsDiff {
 	for name, r := range o.Want.Roles {
 		record(holder{role: name}, r.Rights)
 	}
-	for name, a := range o.Want.Accounts {
-		record(holder{account: name}, a.Rights)
+	for _, m := range o.Matches {
+		record(holder{account: m.Want.Name}, m.Want.Rights)
 	}
 	for path, names := range claims {
 		if len(names) > 1 {

@@ -35,9 +35,9 @@ func reportUnmanagedRoles(o *output, retiring *retiringRoles, holders map[string
 // unlistedHolders describes, by role, its holders among the accounts that are never reported.
 func unlistedHolders(o *output) map[string]string {
 	described := map[string]string{}
-	for name, a := range o.Live.Accounts {
-		isActor := name == o.Live.Actor
-		if !isActor && !a.Builtin && !o.IgnoresAccount(name) {
+	for a := range o.LiveAccounts() {
+		isActor := a.Name == o.Live.Actor
+		if !isActor && !a.Builtin && !o.IgnoresAccount(a.Name) {
 			continue
 		}
 		for _, held := range a.Assignments {

@@ -41,8 +41,8 @@ func Check(p *normalise.Pair, steps []change.Step, after *state.State, unattende
 
 func massRevoke(p *normalise.Pair, steps []change.Step) (messages []string) {
 	var assignments, accounts, lostAssignments, lostAccounts, undeclared int
-	for name, a := range p.Live.Accounts {
-		if p.IgnoresAccount(name) {
+	for a := range p.LiveAccounts() {
+		if p.IgnoresAccount(a.Name) {
 			continue
 		}
 		if a.Status == state.Live {

@@ -33,15 +33,12 @@ type accountMove struct {
 // matchAccounts gives each wanted account the name of its live one, and links live accounts to their members.
 // An account that is to be renamed goes by its new name on both sides.
 func matchAccounts(p *Pair, keepNames bool) {
-	live := p.Live.Accounts
-	// The copies share their lists with the originals. A copy's Member says who has claimed it.
-	copies, formerMembers := make([]state.Account, 0, len(live)), map[*state.Account]*schema.Member{}
-	p.Live.Accounts = make(map[string]*state.Account, len(live))
-	for name, a := range live {
-		copies = append(copies, *a)
-		own := &copies[len(copies)-1]
-		if p.Live.Accounts[name] = own; own.Member != nil {
-			formerMembers[own], own.Member = own.Member, nil
+	copyLiveAccounts(p)
+	// From here on, a live account's Member says who has claimed it.
+	formerMembers := map[*state.Account]*schema.Member{}
+	for live := range p.LiveAccounts() {
+		if live.Member != nil {
+			formerMembers[live], live.Member = live.Member, nil
 		}
 	}
 	p.RenamedAccounts, p.Unmatched, p.Disputed = map[string]string{}, map[string]*change.Blocker{}, map[string]bool{}
@@ -55,17 +52,20 @@ func matchAccounts(p *Pair, keepNames bool) {
 	}
 	m.claimByID()
 	var unusual []*state.Account
-	for name, want := range p.Want.Accounts {
-		live := m.placed[want.Member]
+	for _, match := range p.Matches {
+		want, live := match.Want, m.placed[match.Want.Member]
 		if live == nil {
-			if live = m.accounts.Find(name); live != nil && m.isFree(live, want.Member) {
+			if live = match.Live; live == nil {
+				live = m.accounts.Find(want.Name)
+			}
+			if live != nil && m.isFree(live, want.Member) {
 				live.Member = want.Member
 			}
 		}
 		if live == nil && want.ID == "" && want.Member.RenamedFrom == nil {
 			continue
 		}
-		if live == nil || live.Name != name || live.Member != want.Member || want.Member.RenamedFrom != nil || m.sameID[want.Member] != nil {
+		if live == nil || live.Name != want.Name || live.Member != want.Member || want.Member.RenamedFrom != nil || m.sameID[want.Member] != nil {
 			unusual = append(unusual, want)
 		}
 	}
@@ -74,8 +74,8 @@ func matchAccounts(p *Pair, keepNames bool) {
 		m.place(want)
 	}
 	var perhapsUnwanted []*state.Account
-	for i := range copies {
-		if own := &copies[i]; own.Member == nil || m.placed[own.Member] != nil {
+	for own := range p.LiveAccounts() {
+		if own.Member == nil || m.placed[own.Member] != nil {
 			perhapsUnwanted = append(perhapsUnwanted, own)
 		}
 	}
@@ -268,6 +268,9 @@ func (m *accountMatcher) claimTheRest() {
 }
 
 func (m *accountMatcher) move() {
+	if len(m.moves) == 0 {
+		return
+	}
 	for _, move := range m.moves {
 		if m.Want.Accounts[move.want.Name] == move.want {
 			delete(m.Want.Accounts, move.want.Name)
@@ -287,4 +290,5 @@ func (m *accountMatcher) move() {
 			live.Name, m.Live.Accounts[move.name] = move.name, live
 		}
 	}
+	matchAgain(m.Pair)
 }

@@ -31,6 +31,8 @@ type Pair struct {
 	RenamedRoles map[string]string
 	// RenamedAccounts is the same for accounts.
 	RenamedAccounts map[string]string
+	// Matches lists every account of Want. With many accounts it is much faster to go through than that map.
+	Matches []Match
 	// Unwanted holds the live accounts that have no wanted one.
 	Unwanted []*state.Account
 	// Unmatched holds the wanted accounts that can neither be found nor made, since their names are in doubt.
@@ -42,6 +44,8 @@ type Pair struct {
 	// Diagnostics holds warnings, and errors that block only some changes.
 	Diagnostics schema.Diagnostics
 
+	// liveAccounts is the memory that the accounts of Live point into.
+	liveAccounts []state.Account
 	// sharedNames maps each of several live roles with one name to that name.
 	sharedNames map[string]string
 	// unlisted holds the roles that are in Live only to define others.

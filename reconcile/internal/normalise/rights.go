@@ -29,10 +29,11 @@ func expandRights(p *Pair) {
 			r.Rights = x.expand(r.Rights)
 		}
 	}
-	for name, a := range p.Want.Accounts {
-		if len(a.Rights) > 0 {
-			expanded := *a
-			expanded.Rights, p.Want.Accounts[name] = x.expand(a.Rights), &expanded
+	for i, m := range p.Matches {
+		if len(m.Want.Rights) > 0 {
+			expanded := *m.Want
+			expanded.Rights = x.expand(m.Want.Rights)
+			p.Want.Accounts[m.Want.Name], p.Matches[i].Want = &expanded, &expanded
 		}
 	}
 	alignCuts(p)

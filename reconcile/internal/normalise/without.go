@@ -49,12 +49,12 @@ func alignCuts(p *Pair) {
 		}
 		want.Rights, live.Rights = p.withSameCuts(want.Rights, live.Rights)
 	}
-	for name, want := range p.Want.Accounts {
+	for _, m := range p.Matches {
+		want, live := m.Want, m.Live
 		// An account with rights is the pair's own copy by now.
 		if len(want.Rights) == 0 {
 			continue
 		}
-		live := p.Live.Accounts[name]
 		if live == nil {
 			live = &state.Account{}
 		}

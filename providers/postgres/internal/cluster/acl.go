@@ -25,7 +25,7 @@ func (c *Cluster) ParseACL(text string) (ACL, error) {
 	list := ACL{}
 	for rest := strings.TrimSuffix(strings.TrimPrefix(text, "{"), "}"); rest != ""; {
 		var item string
-		item, rest = CutElement(rest)
+		item, rest = cutElement(rest)
 		granteeName, item := cutRoleName(item, '=')
 		letters, item, ok := strings.Cut(item, "/")
 		grantorName, _ := cutRoleName(item, 0)
@@ -63,8 +63,8 @@ func (c *Cluster) roleInACL(name string) (*Role, error) {
 	return c.RoleByOID(uint32(oid)), nil
 }
 
-// CutElement takes the first element off the inside of an array.
-func CutElement(s string) (element, rest string) {
+// cutElement takes the first element off the inside of an array.
+func cutElement(s string) (element, rest string) {
 	if s[0] != '"' {
 		element, rest, _ = strings.Cut(s, ",")
 		return element, rest

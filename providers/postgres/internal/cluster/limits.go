@@ -17,7 +17,7 @@ const (
 // NoLimit gives, by path, the value that lifts a limit.
 var NoLimit = map[string]string{PathValidUntil: "infinity", PathConnectionLimit: "unlimited"}
 
-// LimitValue spells a limit as roles.sql does.
+// LimitValue spells a limit as attributes.sql does.
 func LimitValue(r schema.Right) (string, error) {
 	switch {
 	case r.Value == NoLimit[r.Path], r.Path == PathValidUntil && r.Value == "-infinity":

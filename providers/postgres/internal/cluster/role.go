@@ -9,7 +9,7 @@ import (
 // DisabledMark ends the comment of a disabled account. Nothing else tells one from a role.
 const DisabledMark = "[disabled by rolewright]"
 
-// Attributes is a set of role attributes, in the order of roles.sql.
+// Attributes is a set of role attributes, in the order of attributes.sql.
 type Attributes uint8
 
 // The attributes.
