@@ -28,7 +28,7 @@ type holder struct{ role, account string }
 // After plays changes on a pair's live state, which has the renames in it already and is not changed.
 func After(pair *normalise.Pair, changes []*change.Change) *state.State {
 	after := *pair.Live
-	after.Roles, after.Accounts = make(map[string]*state.Role, len(pair.Live.Roles)), make(map[string]*state.Account, len(pair.Live.Accounts))
+	after.Roles, after.Accounts = make(map[string]*state.Role, len(pair.Live.Roles)), make(map[string]*state.Account, max(len(pair.Live.Accounts), len(pair.Want.Accounts)))
 	maps.Copy(after.Roles, pair.Live.Roles)
 	maps.Copy(after.Accounts, pair.Live.Accounts)
 	p := projection{State: &after, pair: pair, edits: map[holder]map[schema.Right]*state.Held{}, owners: map[string]holder{}, deleted: map[string]bool{}}
@@ -175,12 +175,12 @@ func (p *projection) role(name string) *state.Role {
 // account returns a copy of an account that the caller may change, all but the elements of its Rights.
 func (p *projection) account(name string) *state.Account {
 	a := p.Accounts[name]
-	switch want := p.pair.Want.Accounts[name]; {
+	switch {
 	case a != nil && a != p.pair.Live.Accounts[name]:
 		return a
 	case a == nil:
 		a = &state.Account{Name: name}
-		if want != nil {
+		if want := p.pair.Want.Accounts[name]; want != nil {
 			a.Member, a.Assignments = want.Member, make([]state.Assignment, 0, len(want.Assignments))
 			if !p.pair.NeedsAccount(want) {
 				a.Status = state.Guest

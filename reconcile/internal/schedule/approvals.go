@@ -64,7 +64,7 @@ func waitForApprovals(d *draft) {
 			awaited[p.Account] = append(awaited[p.Account], p.Role)
 		}
 	}
-	for _, n := range d.nodes {
+	for n := range d.byHolder() {
 		if n.NeedsApproval && !d.RevokeOnly {
 			awaited[n.Account], asked[n.Account] = append(awaited[n.Account], n.Role), true
 		}

@@ -64,7 +64,7 @@ func holdsAll(sides []side, who person, when func(*transit) moment) bool {
 // matter are marked First, on every target, and the gains need them.
 // It gives a finding for each conflict that no order avoids.
 func separateConflicts(policies []*schema.Policy, drafts []*draft) (found schema.Diagnostics) {
-	adds := func(d *draft) bool { return slices.ContainsFunc(d.nodes, func(n *node) bool { return !n.removes() }) }
+	adds := func(d *draft) bool { return d.has(func(n *node) bool { return !n.removes() }) }
 	if !slices.ContainsFunc(policies, func(p *schema.Policy) bool { return len(p.Conflict) > 0 }) || !slices.ContainsFunc(drafts, adds) {
 		return nil
 	}

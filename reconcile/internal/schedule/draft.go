@@ -2,7 +2,7 @@ package schedule
 
 import (
 	"cmp"
-	"maps"
+	"iter"
 	"slices"
 	"strings"
 
@@ -93,42 +93,6 @@ func (n *node) roleJoined() string {
 	}
 }
 
-// holder is a role or an account, with its steps.
-type holder struct {
-	name  string
-	nodes []*node
-	// order is an account's place among the accounts, by name, from 1. A role's is 0.
-	order int32
-}
-
-// find gives the holder's first step with an op, or nil. The holder may be nil.
-func (h *holder) find(op change.Op) *node {
-	for _, n := range h.steps() {
-		if n.Op == op {
-			return n
-		}
-	}
-	return nil
-}
-
-// steps gives the holder's steps. The holder may be nil.
-func (h *holder) steps() []*node {
-	if h == nil {
-		return nil
-	}
-	return h.nodes
-}
-
-func (h *holder) filter(keep func(*node) bool) []*node {
-	var nodes []*node
-	for _, n := range h.steps() {
-		if keep(n) {
-			nodes = append(nodes, n)
-		}
-	}
-	return nodes
-}
-
 // draft is one target's schedule in the making.
 type draft struct {
 	*normalise.Pair
@@ -136,10 +100,10 @@ type draft struct {
 	manual bool
 
 	nodes []*node
-	// accounts is sorted by name.
-	accounts []*holder
-	roles    map[string]*holder
-	pending  []change.Pending
+	// holders lists the roles and then the accounts, each by name. accounts is its second part.
+	holders, accounts []*holder
+	roles             map[string]*holder
+	pending           []change.Pending
 	// eventual holds the waiting removals that follow once this run's requests are approved.
 	eventual []*change.Change
 	// conflictNeeds gives, for a gain, the removals on any target that a conflict policy puts before it.
@@ -157,31 +121,37 @@ func newDraft(in Input, o Options) *draft {
 		Pair: in.Pair, Options: o, manual: in.Manual, pending: slices.Clone(in.Pending),
 		nodes: make([]*node, len(in.Steps)), roles: map[string]*holder{}, conflictNeeds: map[*node][]placed{},
 	}
-	nodes, accounts := make([]node, len(in.Steps)), map[string]*holder{}
-	var last *holder
+	nodes := make([]node, len(in.Steps))
 	for i, s := range in.Steps {
-		holders, name := accounts, s.Account
-		if name == "" {
-			holders, name, last = d.roles, s.Role, nil
-		}
-		h := last
-		if h == nil || h.name != name {
-			if h = holders[name]; h == nil {
-				h = &holder{name: name}
-				holders[name] = h
-			}
-		}
-		if s.Account != "" {
-			last = h
-		}
-		nodes[i] = node{Step: s, holder: h, origin: int32(i), round: roundNormal}
-		d.nodes[i], h.nodes = &nodes[i], append(h.nodes, &nodes[i])
+		nodes[i] = node{Step: s, origin: int32(i), round: roundNormal}
+		d.nodes[i] = &nodes[i]
 	}
-	d.accounts = slices.SortedFunc(maps.Values(accounts), func(a, b *holder) int { return strings.Compare(a.name, b.name) })
-	for i, h := range d.accounts {
-		h.order = int32(i + 1)
+	roles, accounts := groupByHolder(d.nodes)
+	d.holders = slices.Concat(roles, accounts)
+	d.accounts = d.holders[len(roles):]
+	for _, h := range roles {
+		d.roles[h.name] = h
 	}
 	return d
+}
+
+// byHolder gives the same nodes as d.nodes, a holder at a time. That is how they lie in
+// memory, so in a large plan it is several times as fast as going through them once they are sorted.
+func (d *draft) byHolder() iter.Seq[*node] {
+	return func(yield func(*node) bool) {
+		for _, h := range d.holders {
+			for _, n := range h.nodes {
+				if !yield(n) {
+					return
+				}
+			}
+		}
+	}
+}
+
+// has reports whether any node passes a test.
+func (d *draft) has(test func(*node) bool) bool {
+	return slices.ContainsFunc(d.holders, func(h *holder) bool { return slices.ContainsFunc(h.nodes, test) })
 }
 
 // account gives the holder of an account that has steps, or nil.
@@ -207,14 +177,15 @@ func (d *draft) postpone(n *node) {
 	}
 }
 
-// regroup forgets the nodes that were dropped, and gives each holder its steps in the order of the nodes.
-func (d *draft) regroup() {
-	for _, n := range d.nodes {
-		n.holder.nodes = n.holder.nodes[:0]
+// forgetDropped takes the nodes that were dropped out of all lists.
+func (d *draft) forgetDropped() {
+	isDropped := func(n *node) bool { return n.dropped }
+	if !d.has(isDropped) {
+		return
 	}
-	d.nodes = slices.DeleteFunc(d.nodes, func(n *node) bool { return n.dropped })
-	for _, n := range d.nodes {
-		n.holder.nodes = append(n.holder.nodes, n)
+	d.nodes = slices.DeleteFunc(d.nodes, isDropped)
+	for _, h := range d.holders {
+		h.nodes = slices.DeleteFunc(h.nodes, isDropped)
 	}
 }
 

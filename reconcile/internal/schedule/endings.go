@@ -30,7 +30,7 @@ func markEndings(d *draft) {
 		}
 	}
 	// A step names a role or an account as it is called once it is renamed.
-	for _, n := range d.nodes {
+	for n := range d.byHolder() {
 		if n.round != roundEndings {
 			continue
 		}
@@ -42,6 +42,9 @@ func markEndings(d *draft) {
 
 // renamesFor gives the steps that rename what a step names.
 func renamesFor(d *draft, n *node) (renames []*node) {
+	if len(d.RenamedRoles)+len(d.RenamedAccounts) == 0 {
+		return nil
+	}
 	for _, role := range []string{n.Role, n.roleLeft(), n.Other} {
 		if _, renamed := d.RenamedRoles[role]; renamed {
 			renames = append(renames, d.roles[role].find(change.RenameRole))

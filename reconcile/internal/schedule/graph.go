@@ -76,19 +76,28 @@ func (g *Graph) dependents(need int) []edge {
 // A plan may be too large to hold twice, so it does that in the memory of the input's
 // changes, one for each of the input's steps. The caller must have no further use for those.
 func (g *Graph) Gather(input []change.Change) []change.Change {
-	// destination gives the new place of what is at each place now.
-	destination := slices.Repeat([]int32{-1}, len(input))
-	for i, origin := range g.origins {
+	// source gives, for each place, where its change is now. The changes of dropped steps go last.
+	source, inUse := g.origins, make([]bool, len(input))
+	for i, origin := range source {
 		if s := g.Steps[i]; s.Change != &input[origin] {
 			input[origin] = *s.Change
 		}
-		destination[origin] = int32(i)
+		inUse[origin] = true
 	}
-	for i := range input {
-		for to := destination[i]; to >= 0 && int(to) != i; to = destination[i] {
-			input[i], input[to] = input[to], input[i]
-			destination[i], destination[to] = destination[to], to
+	for origin, used := range inUse {
+		if !used {
+			source = append(source, int32(origin))
 		}
+	}
+	for start := range int32(len(input)) {
+		if source[start] == start {
+			continue
+		}
+		first, place := input[start], start
+		for from := source[place]; from != start; from = source[place] {
+			input[place], source[place], place = input[from], place, from
+		}
+		input[place], source[place] = first, place
 	}
 	for i := range g.Steps {
 		g.Steps[i].Change = &input[i]

@@ -19,7 +19,7 @@ func addPlatformNeeds(d *draft) {
 		}
 	}
 	withPrerequisites := hasPrerequisites(d.Target.Catalog)
-	for _, n := range d.nodes {
+	for n := range d.byHolder() {
 		n.need(created[n.Role])
 		if n.Other != "" {
 			n.need(created[n.Other])

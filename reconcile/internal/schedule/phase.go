@@ -137,42 +137,52 @@ func hasPrerequisites(c *schema.Catalog) bool {
 	return slices.ContainsFunc(c.Roles, func(r *schema.FixedRole) bool { return len(r.Requires) > 0 })
 }
 
-// sort puts the nodes in the order of their phases, ranks and names, after those that a conflict policy puts first.
+// sortKey is all that orders the steps of different holders, but for the holders' names.
+type sortKey struct {
+	// late is false for the steps that a conflict policy puts first.
+	late  bool
+	phase phase
+	rank  int32
+	role  string
+}
+
+func (n *node) sortKey() sortKey { return sortKey{!n.First, n.phase, n.rank, n.Role} }
+
+func (k sortKey) compare(other sortKey) int {
+	switch {
+	case k.late != other.late && k.late:
+		return 1
+	case k.late != other.late:
+		return -1
+	}
+	return cmp.Or(cmp.Compare(k.phase, other.phase), cmp.Compare(k.rank, other.rank), cmp.Compare(k.role, other.role))
+}
+
+// sort puts the nodes, and each holder's, in the order of their phases, ranks and names, after those that a conflict policy puts first.
 func (d *draft) sort() {
-	roles := map[string]int32{}
-	for _, n := range d.nodes {
-		roles[n.Role] = 0
-	}
-	for i, name := range slices.Sorted(maps.Keys(roles)) {
-		roles[name] = int32(i)
-	}
-	// Comparing two numbers is much faster than following pointers to names.
-	type keyed struct {
-		stage, names uint64
-		*node
-	}
-	keys := make([]keyed, len(d.nodes))
-	for i, n := range d.nodes {
-		stage := uint64(n.phase)<<32 | uint64(int64(n.rank)+1<<31)
-		if !n.First {
-			stage |= 1 << 63
-		}
-		keys[i] = keyed{stage, uint64(roles[n.Role])<<32 | uint64(n.holder.order), n}
-	}
-	slices.SortFunc(keys, func(a, b keyed) int {
-		switch {
-		case a.stage != b.stage:
-			return cmp.Compare(a.stage, b.stage)
-		case a.names != b.names:
-			return cmp.Compare(a.names, b.names)
-		default:
+	d.forgetDropped()
+	// The holders are sorted already, and far fewer keys differ than nodes.
+	alike := map[sortKey]*[]*node{}
+	for _, h := range d.holders {
+		slices.SortFunc(h.nodes, func(a, b *node) int {
+			if order := a.sortKey().compare(b.sortKey()); order != 0 {
+				return order
+			}
 			return compareChanges(a.Change, b.Change)
+		})
+		for _, n := range h.nodes {
+			nodes := alike[n.sortKey()]
+			if nodes == nil {
+				nodes = new([]*node)
+				alike[n.sortKey()] = nodes
+			}
+			*nodes = append(*nodes, n)
 		}
-	})
-	for i := range keys {
-		d.nodes[i] = keys[i].node
 	}
-	d.regroup()
+	d.nodes = d.nodes[:0]
+	for _, key := range slices.SortedFunc(maps.Keys(alike), sortKey.compare) {
+		d.nodes = append(d.nodes, *alike[key]...)
+	}
 }
 
 // depths measures the longest chain above each node of a graph.

@@ -21,7 +21,7 @@ func keepOnlyRemovals(d *draft) {
 			// The move waits for a full apply, but what has expired ends now.
 			if n.dropped = true; n.replaces.Why.IsEnding() {
 				n.replaces.dropped, n.replaces.urgent, n.replaces.round = false, true, n.round
-				d.nodes = append(d.nodes, n.replaces)
+				d.nodes, n.holder.nodes = append(d.nodes, n.replaces), append(n.holder.nodes, n.replaces)
 			}
 		case n.Op == change.DisableAccount:
 			n.dropped = n.Why != change.MemberInactive || !d.Config.Member(n.Member).LeftByDate(d.At)

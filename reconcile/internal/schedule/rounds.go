@@ -1,7 +1,7 @@
 package schedule
 
 import (
-	"cmp"
+	"maps"
 	"math"
 	"slices"
 
@@ -63,7 +63,7 @@ func settleRounds(d *draft) {
 		n.round = max(n.round, latest.round)
 		return position{n.round, n.place}
 	}
-	for _, n := range d.nodes {
+	for n := range d.byHolder() {
 		settle(n)
 	}
 }
@@ -93,47 +93,73 @@ func buildGraphs(drafts []*draft) []*Graph {
 
 func buildGraph(d *draft) *Graph {
 	settleRounds(d)
-	byRound := func(a, b *node) int { return cmp.Compare(a.round, b.round) }
 	g := &Graph{
 		Steps: make([]change.Step, len(d.nodes)), Pending: d.pending, Eventual: d.eventual, Manual: d.manual,
 		origins: make([]int32, len(d.nodes)), unlocks: map[int][]Ref{}, fallbacks: map[int]change.Change{},
 	}
-	if !slices.IsSortedFunc(d.nodes, byRound) {
-		slices.SortStableFunc(d.nodes, byRound)
-		g.DigestOrder = make([]int, len(d.nodes))
-		for i, n := range d.nodes {
-			g.DigestOrder[n.place] = i
+	g.Rounds, g.DigestOrder = placeByRound(d)
+	for n := range d.byHolder() {
+		g.Steps[n.place], g.origins[n.place] = n.Step, n.origin
+		if n.Why.IsEnding() && n.Op == change.SwapRole {
+			g.fallbacks[int(n.place)] = *n.replaces.Change
 		}
 	}
-	for i, n := range d.nodes {
-		n.place, g.Steps[i], g.origins[i] = int32(i), n.Step, n.origin
-		if i == 0 || n.round != d.nodes[i-1].round {
-			g.Rounds = append(g.Rounds, Round{Start: i, Stage: stageOf(n.round)})
-		}
-		g.Rounds[len(g.Rounds)-1].End = i + 1
-		if n.Op == change.SwapRole && n.Why.IsEnding() {
-			g.fallbacks[i] = *n.replaces.Change
-		}
-	}
-	// Milestones are numbered after the steps, as they are met.
-	all, numbered, edges := slices.Clip(d.nodes), map[*node]bool{}, 0
-	for _, n := range all {
-		edges += len(n.needs)
-	}
-	g.edges = make([]edge, 0, edges)
-	for i := 0; i < len(all); i++ {
-		for _, need := range all[i].needs {
-			if need.Change == nil && !numbered[need] {
-				need.place, numbered[need], all = int32(len(all)), true, append(all, need)
-			}
-			if !need.dropped {
-				g.edges = append(g.edges, edge{from: int32(i), needs: need.place})
-			}
-		}
-	}
+	g.edges = edgesOf(d)
 	slices.SortFunc(g.Pending, func(a, b change.Pending) int { return compareChanges(&a.Change, &b.Change) })
 	slices.SortFunc(g.Eventual, compareChanges)
 	return g
+}
+
+// placeByRound changes each node's place from that in the sorted order to that in which
+// it runs. It gives the rounds, and the new place for each old one, or nil if none has changed.
+func placeByRound(d *draft) (rounds []Round, moved []int) {
+	roundAt, sizes := make([]round, len(d.nodes)), map[round]int{}
+	for n := range d.byHolder() {
+		roundAt[n.place] = n.round
+		sizes[n.round]++
+	}
+	next, start := map[round]int{}, 0
+	for _, r := range slices.Sorted(maps.Keys(sizes)) {
+		rounds = append(rounds, Round{Start: start, End: start + sizes[r], Stage: stageOf(r)})
+		next[r], start = start, start+sizes[r]
+	}
+	if slices.IsSorted(roundAt) {
+		return rounds, nil
+	}
+	moved = make([]int, len(roundAt))
+	for place, r := range roundAt {
+		moved[place] = next[r]
+		next[r]++
+	}
+	for n := range d.byHolder() {
+		n.place = int32(moved[n.place])
+	}
+	return rounds, moved
+}
+
+// edgesOf gives the edges of nodes that have their places. It numbers the milestones after the steps, as it meets them.
+func edgesOf(d *draft) []edge {
+	count := 0
+	for n := range d.byHolder() {
+		count += len(n.needs)
+	}
+	edges, numbered := make([]edge, 0, count), map[*node]bool{}
+	var addEdges func(n *node)
+	addEdges = func(n *node) {
+		for _, need := range n.needs {
+			if need.Change == nil && !numbered[need] {
+				need.place, numbered[need] = int32(len(d.nodes)+len(numbered)), true
+				addEdges(need)
+			}
+			if !need.dropped {
+				edges = append(edges, edge{from: n.place, needs: need.place})
+			}
+		}
+	}
+	for n := range d.byHolder() {
+		addEdges(n)
+	}
+	return edges
 }
 
 func stageOf(r round) Stage {

@@ -1,8 +1,6 @@
 package schedule
 
 import (
-	"slices"
-
 	"github.com/rolewright/rolewright/reconcile/change"
 	"github.com/rolewright/rolewright/reconcile/internal/normalise"
 	"github.com/rolewright/rolewright/schema"
@@ -51,10 +49,10 @@ func Graphs(inputs []Input, policies []*schema.Policy, o Options) ([]*Graph, sch
 		if o.RevokeOnly {
 			keepOnlyRemovals(d)
 		}
-		d.regroup()
+		d.forgetDropped()
 		addPlatformNeeds(d)
 		addSuccessorNeeds(handovers)
-		if !o.RevokeOnly && slices.ContainsFunc(d.nodes, (*node).mayRemove) {
+		if !o.RevokeOnly && d.has((*node).mayRemove) {
 			lineage := newLineage(d)
 			addMoveNeeds(d, lineage)
 			addBorrowingNeeds(d, lineage)

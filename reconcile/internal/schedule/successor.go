@@ -20,7 +20,7 @@ type handover struct{ outgoing, incoming []*node }
 // One of them stays until there is a successor. If the files name none, the lockout guard says so.
 func findHandovers(d *draft) (handovers []handover) {
 	kinds := d.Target.Catalog.Administrators
-	if len(kinds) == 0 || !slices.ContainsFunc(d.nodes, (*node).mayRemove) {
+	if len(kinds) == 0 || !d.has((*node).mayRemove) {
 		return nil
 	}
 	removals := d.changes((*node).removes)

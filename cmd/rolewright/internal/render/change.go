@@ -58,22 +58,45 @@ func partOf(c *reconcile.Change) int {
 	return partItself
 }
 
-// changes prints roles, then accounts, by name: the order for reading, not the one in which they run.
-func (p *printer) changes(changes []*reconcile.Change) {
-	groups := map[subject][]*reconcile.Change{}
-	for _, c := range changes {
-		s := subjectOf(c)
-		groups[s] = append(groups[s], c)
+// listing is the changes that are listed under one subject.
+type listing struct {
+	subject
+	changes []*reconcile.Change
+}
+
+// bySubject gives the listings of roles and then of accounts, each by name. It reuses the memory of changes.
+func bySubject(changes []*reconcile.Change) []listing {
+	// A plan has long runs of one role's changes, and is mostly in this order already.
+	var runs []listing
+	for start, end := 0, 0; start < len(changes); start = end {
+		s := subjectOf(changes[start])
+		for end < len(changes) && subjectOf(changes[end]) == s {
+			end++
+		}
+		runs = append(runs, listing{s, changes[start:end:end]})
 	}
-	subjects := slices.SortedFunc(maps.Keys(groups), func(a, b subject) int {
+	slices.SortStableFunc(runs, func(a, b listing) int {
 		if a.account != b.account {
 			return map[bool]int{false: -1, true: 1}[a.account]
 		}
 		return strings.Compare(a.name, b.name)
 	})
+	listings := runs[:0]
+	for _, run := range runs {
+		if last := len(listings) - 1; last >= 0 && listings[last].subject == run.subject {
+			listings[last].changes = append(listings[last].changes, run.changes...)
+		} else {
+			listings = append(listings, run)
+		}
+	}
+	return listings
+}
+
+// changes prints roles, then accounts, by name: the order for reading, not the one in which they run.
+func (p *printer) changes(changes []*reconcile.Change) {
 	wasOneLine := false
-	for _, s := range subjects {
-		group := groups[s]
+	for _, l := range bySubject(changes) {
+		s, group := l.subject, l.changes
 		slices.SortStableFunc(group, compareChanges)
 		oneLine := s.account && len(group) == 1 && partOf(group[0]) == partItself
 		if !oneLine || !wasOneLine {
