@@ -204,6 +204,7 @@ func (p *planner) schedule() {
 	p.findings = append(p.findings, ds...)
 	for i, t := range targets {
 		t.adopt(graphs[i])
+		t.startProjecting()
 	}
 	p.tracker = schedule.NewTracker(graphs)
 	for _, t := range targets {
@@ -271,7 +272,8 @@ func (p *planner) finish() *Plan {
 	slices.SortFunc(plan.Guards, func(a, b Guard) int {
 		return cmp.Or(cmp.Compare(a.Target, b.Target), cmp.Compare(a.Name, b.Name), cmp.Compare(a.Message, b.Message))
 	})
-	plan.Upcoming = p.config.Upcoming(p.At)
-	plan.Access, plan.Diagnostics, plan.Digest = access.Deltas(sides), p.finished(diagnostics), digest(plan.Targets)
+	digested := inBackground(func() string { return digest(plan.Targets) })
+	plan.Upcoming, plan.Access, plan.Diagnostics = p.config.Upcoming(p.At), access.Deltas(sides), p.finished(diagnostics)
+	plan.Digest = digested()
 	return plan
 }

@@ -31,8 +31,10 @@ type targetPlanner struct {
 	graph       *schedule.Graph
 	changes     []Change
 	obstacles   []schedule.Failure
-	after       *state.State
-	guards      []Guard
+	// projected waits for the state once all is done, which becomes after. It is nil when nothing is to change.
+	projected func() *state.State
+	after     *state.State
+	guards    []Guard
 
 	// An error among failures leaves the target without a plan. One among vetoes, which
 	// are the provider's, keeps its plan from being applied. One among notes blocks only some changes.
@@ -101,6 +103,19 @@ func (t *targetPlanner) adopt(g *schedule.Graph) {
 	}
 }
 
+// startProjecting works out, in the background, the state once all is done.
+func (t *targetPlanner) startProjecting() {
+	if len(t.changes) == 0 && !t.offline {
+		return
+	}
+	all := make([]*Change, 0, len(t.changes)+len(t.graph.Eventual))
+	for i := range t.changes {
+		all = append(all, &t.changes[i])
+	}
+	pair, all := t.pair, append(all, t.graph.Eventual...)
+	t.projected = inBackground(func() *state.State { return project.After(pair, all) })
+}
+
 // screen asks the provider which of the changes that are not blocked yet can't be made either.
 func (t *targetPlanner) screen(tracker *schedule.Tracker) {
 	if t.reader.screen == nil {
@@ -119,28 +134,24 @@ func (t *targetPlanner) screen(tracker *schedule.Tracker) {
 	}
 }
 
-// assess works out the state once all is done, the guards, and what the provider has against the changes.
+// assess works out the guards, and what the provider has against the changes.
 func (t *targetPlanner) assess(tracker *schedule.Tracker) {
-	if len(t.changes) == 0 && !t.offline {
+	if t.projected == nil {
 		return
 	}
-	all := make([]*Change, 0, len(t.changes)+len(t.graph.Eventual))
-	for i := range t.changes {
-		all = append(all, &t.changes[i])
-	}
-	t.after = project.After(t.pair, append(all, t.graph.Eventual...))
+	t.after, t.projected = t.projected(), nil
 
 	// The guards judge what this run would really do.
 	steps, settled := tracker.RunnableSteps(t.graph), t.after
 	awaits := func(s change.Step) bool { return s.NeedsApproval || s.Waits }
 	if !tracker.Clean(t.graph) || len(t.graph.Eventual) > 0 || slices.ContainsFunc(steps, awaits) {
-		all = all[:0]
+		var made []*Change
 		for _, s := range steps {
 			if !awaits(s) {
-				all = append(all, s.Change)
+				made = append(made, s.Change)
 			}
 		}
-		settled = project.After(t.pair, all)
+		settled = project.After(t.pair, made)
 	}
 	t.guards = guard.Check(t.pair, steps, settled, t.options.RevokeOnly && !t.reader.manual)
 

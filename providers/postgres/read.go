@@ -137,7 +137,7 @@ func (c clusterRows) addRoles(r row) error {
 	c.Roles, c.ByOID, c.ByName = make([]*cluster.Role, len(roles)), make(map[uint32]*cluster.Role, len(roles)), make(map[string]*cluster.Role, len(roles))
 	for i, oid := range r.oids(0) {
 		found := &roles[i]
-		found.Name, found.Attributes = names[i], cluster.CanLogin
+		found.Name, found.Number, found.Attributes = names[i], int32(i+1), cluster.CanLogin
 		c.Roles[i], c.ByOID[oid], c.ByName[found.Name] = found, found, found
 		if key := schema.NamesExact.Key(found.Name); key != found.Name {
 			c.ByKey[key] = found

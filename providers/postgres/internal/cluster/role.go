@@ -29,7 +29,9 @@ var AttributeNames = [...]string{"superuser", "createdb", "createrole", "replica
 // Role is a row of pg_roles: a role or an account.
 type Role struct {
 	Name, Comment string
-	Attributes    Attributes
+	// Number counts the roles of a read from 1, and goes on with those that a script creates. It is 0 for any other.
+	Number     int32
+	Attributes Attributes
 	// Account is true for a person's login, even a disabled one.
 	Account bool
 	// Creator marks the account in use, and an ignored one with CREATEROLE, which may be in use at other times.

@@ -1,6 +1,7 @@
 package script
 
 import (
+	"iter"
 	"maps"
 	"slices"
 	"strings"
@@ -12,13 +13,19 @@ import (
 // edge is the place of one member in one role.
 type edge struct{ role, member *cluster.Role }
 
+// wantedEdge is an edge with the options that it is to end with.
+type wantedEdge struct {
+	edge
+	options cluster.Options
+}
+
 // memberships gathers the membership statements of one transaction. All revokes
 // go before all grants, which nobody outside the transaction can tell.
 type memberships struct {
 	*Script
-	// wanted holds the options that each edge is to end with, and order the edges.
-	wanted          map[edge]cluster.Options
-	order           []edge
+	// wanted lists the edges in the order in which they came up, and places finds each there.
+	wanted          []wantedEdge
+	places          map[edge]int
 	revokes, grants groups
 	// beingDropped holds the roles that are to be dropped, each with its change.
 	beingDropped map[*cluster.Role]*reconcile.Change
@@ -27,23 +34,43 @@ type memberships struct {
 }
 
 func (s *Script) translateMemberships(changes []*reconcile.Change) {
-	m := &memberships{Script: s, wanted: make(map[edge]cluster.Options, len(changes)), beingDropped: map[*cluster.Role]*reconcile.Change{}, traced: map[edge][]Cause{}}
+	m := &memberships{
+		Script: s, wanted: make([]wantedEdge, 0, len(changes)), places: make(map[edge]int, len(changes)),
+		beingDropped: map[*cluster.Role]*reconcile.Change{}, traced: map[edge][]Cause{},
+	}
 	for _, c := range changes {
 		m.setCause(c)
 		m.addChange(c)
 	}
-	for _, e := range slices.Clone(m.order) {
-		m.causes = m.causesOf(e, true)
-		m.revoke(e)
+	// A revoke may add edges that are to be granted again. Those need no revoke of their own.
+	for _, e := range m.wanted {
+		m.causes = m.causesOf(e.edge, true)
+		m.revoke(e.edge, e.options)
 	}
 	m.revokeOrphans()
-	for _, e := range m.order {
-		m.causes = m.causesOf(e, false)
-		m.grant(e)
+	for e := range byMember(m.wanted) {
+		m.causes = m.causesOf(e.edge, false)
+		m.grant(e.edge, e.options)
 	}
 	s.statements = slices.Concat(s.statements, m.revokes.statements(), m.grants.statements())
-	if len(m.order) > 0 {
+	if len(m.wanted) > 0 {
 		s.powers = nil
+	}
+}
+
+// byMember gives edges a member at a time. A plan lists them by role, and in a large cluster it is slow to come back to each member for every role.
+func byMember(edges []wantedEdge) iter.Seq[wantedEdge] {
+	keys := make([]uint64, len(edges))
+	for i, e := range edges {
+		keys[i] = uint64(e.member.Number)<<32 | uint64(i)
+	}
+	slices.Sort(keys)
+	return func(yield func(wantedEdge) bool) {
+		for _, key := range keys {
+			if !yield(edges[uint32(key)]) {
+				return
+			}
+		}
 	}
 }
 
@@ -75,9 +102,9 @@ func (m *memberships) addChange(c *reconcile.Change) {
 		}
 	case c.Right.Module() == cluster.ModuleAccount:
 		e := edge{m.roleInPath(c.Right.Path), m.requireRole(c.Role + c.Account)}
-		o, ok := m.wanted[e]
-		if !ok {
-			o = m.heldOptions(e)
+		o := m.heldOptions(e)
+		if i, ok := m.places[e]; ok {
+			o = m.wanted[i].options
 		}
 		if o &^= cluster.OptionNamed(c.Right.Value); adds {
 			o |= cluster.OptionNamed(c.Right.Value) | cluster.OptionMember
@@ -100,10 +127,12 @@ func (m *memberships) addChange(c *reconcile.Change) {
 }
 
 func (m *memberships) want(e edge, o cluster.Options) {
-	if _, ok := m.wanted[e]; !ok {
-		m.order = append(m.order, e)
+	if i, ok := m.places[e]; ok {
+		m.wanted[i].options = o
+	} else {
+		m.places[e], m.wanted = len(m.wanted), append(m.wanted, wantedEdge{e, o})
 	}
-	if m.wanted[e] = o; m.tracing {
+	if m.tracing {
 		m.traced[e] = append(m.traced[e], m.causes...)
 	}
 }
@@ -111,6 +140,9 @@ func (m *memberships) want(e edge, o cluster.Options) {
 // causesOf gives the causes of an edge's REVOKE, or of its GRANT: the changes
 // that go the same way, or all of the edge's if there are none.
 func (m *memberships) causesOf(e edge, revoke bool) []Cause {
+	if !m.tracing {
+		return nil
+	}
 	same := slices.DeleteFunc(slices.Clone(m.traced[e]), func(c Cause) bool { return (c.Change.Op.Effect() == reconcile.Removes) != revoke })
 	if len(same) == 0 {
 		return m.traced[e]
@@ -120,7 +152,7 @@ func (m *memberships) causesOf(e edge, revoke bool) []Cause {
 
 // keepAsItIs makes an edge end as it is, unless a change says otherwise.
 func (m *memberships) keepAsItIs(e edge) {
-	if _, ok := m.wanted[e]; !ok {
+	if _, ok := m.places[e]; !ok {
 		m.want(e, m.heldOptions(e))
 	}
 }
@@ -170,10 +202,10 @@ func (s *Script) grantedBy(e edge) []*cluster.Role {
 	return s.granted[e]
 }
 
-func (m *memberships) revoke(e edge) {
+func (m *memberships) revoke(e edge, wanted cluster.Options) {
 	for _, row := range m.membershipRows(e) {
-		excess := row.Options &^ m.wanted[e]
-		if m.Version < 16 && m.wanted[e] != 0 {
+		excess := row.Options &^ wanted
+		if m.Version < 16 && wanted != 0 {
 			excess &= cluster.OptionAdmin
 		}
 		// Revoking an earlier row may have taken this one along.
@@ -261,8 +293,7 @@ func (m *memberships) recordMembershipRevoke(e edge, grantor *cluster.Role, lost
 	}
 }
 
-func (m *memberships) grant(e edge) {
-	wanted := m.wanted[e]
+func (m *memberships) grant(e edge, wanted cluster.Options) {
 	if wanted == 0 {
 		return
 	}

@@ -103,9 +103,9 @@ func (s *Script) createRole(name string, a cluster.Attributes) *cluster.Role {
 	if !s.operatorHas(cluster.CreateRole) {
 		s.operatorCannot("create %s: that takes the CREATEROLE attribute", name)
 	}
-	r := &cluster.Role{Name: name, Attributes: a, Account: a == cluster.CanLogin}
+	s.created++
+	r := &cluster.Role{Name: name, Number: int32(len(s.Roles) + s.created), Attributes: a, Account: a == cluster.CanLogin}
 	s.newNames.set(name, r)
-	s.editedRoles.set(r, r)
 	if r.Account {
 		s.emit("CREATE ROLE " + cluster.QuoteName(name) + " LOGIN" + s.passwordClause(name))
 	} else {

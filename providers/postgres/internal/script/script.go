@@ -23,6 +23,8 @@ type Script struct {
 	// own pointers go on standing for each role and object.
 	editedRoles   overlay[*cluster.Role, *cluster.Role]
 	editedObjects overlay[*cluster.Object, *cluster.Object]
+	// created counts the roles that were created, and createdBeforeTrial those of earlier trials.
+	created, createdBeforeTrial int
 	// newNames holds the roles that were created or renamed, and nil under a name that was given up.
 	newNames overlay[string, *cluster.Role]
 	links    overlay[edge, cluster.Links]
@@ -96,7 +98,7 @@ func (s *Script) EndTrial(keep bool) {
 	s.editedObjects.endTrial(keep)
 	s.newNames.endTrial(keep)
 	s.links.endTrial(keep)
-	s.powers, s.statements, s.Problems = nil, nil, nil
+	s.createdBeforeTrial, s.powers, s.statements, s.Problems = s.created, nil, nil, nil
 }
 
 // setCause makes a whole change the cause of what comes next.
@@ -112,8 +114,16 @@ func (s *Script) emitOn(o *cluster.Object, sql string) {
 	s.statements = append(s.statements, Statement{sql, s.causes, o})
 }
 
+// isOnTrial reports whether a role was created in this trial. Discarding that discards the role, so it is edited in place.
+func (s *Script) isOnTrial(r *cluster.Role) bool {
+	return int(r.Number) > len(s.Roles)+s.createdBeforeTrial
+}
+
 // CurrentRole gives a role as the statements so far leave it.
 func (s *Script) CurrentRole(r *cluster.Role) *cluster.Role {
+	if s.isOnTrial(r) {
+		return r
+	}
 	if edited, ok := s.editedRoles.get(r); ok {
 		return edited
 	}
@@ -122,6 +132,9 @@ func (s *Script) CurrentRole(r *cluster.Role) *cluster.Role {
 
 // editRole gives a copy of a role as it is by now, which the caller may change.
 func (s *Script) editRole(r *cluster.Role) *cluster.Role {
+	if s.isOnTrial(r) {
+		return r
+	}
 	edited := s.editedRoles.trial[r]
 	if edited == nil {
 		copied := *s.CurrentRole(r)

@@ -39,7 +39,8 @@ func (c rightChange) cause() Cause {
 // role has privileges in several, or the objects need more locks than the budget has.
 // What adds to the cluster's roles goes with the first, and what takes from them with the last.
 func (s *Script) Transactions(batch []reconcile.Change, budget LockBudget) []*Transaction {
-	var early, later Transaction
+	var later Transaction
+	early := Transaction{RoleChanges: make([]*reconcile.Change, 0, len(batch))}
 	dropping, local := map[*cluster.Role]*reconcile.Change{}, map[string][]rightChange{}
 	for _, db := range s.Databases {
 		local[cluster.PathSegment(db.Name)] = nil
