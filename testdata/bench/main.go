@@ -60,6 +60,7 @@ func run() error {
 	var b bench
 	flag.IntVar(&b.runs, "runs", 5, "how many times each thing is measured")
 	flag.IntVar(&b.members, "members", 10_000, "the usual number of members")
+	flag.StringVar(&b.binary, "binary", "", "measure this `program`, such as an earlier release, in place of a build of the source")
 	keep := flag.String("keep", "", "leave the generated files in this `folder`")
 	flag.Usage = usage
 	flag.Parse()
@@ -73,7 +74,12 @@ func run() error {
 		return fmt.Errorf("-runs must be at least 1 and -members at least 100, not %d and %d", b.runs, b.members)
 	}
 	var err error
-	if b.binary, err = servers.BuildBinary(); err != nil {
+	if b.binary == "" {
+		b.binary, err = servers.BuildBinary()
+	} else {
+		b.binary, err = filepath.Abs(b.binary)
+	}
+	if err != nil {
 		return err
 	}
 	root := *keep
