@@ -15,7 +15,7 @@ const (
 	// runtimeFloor is that default, which the runtime scales by the percentage.
 	runtimeFloor = 4 << 20
 	// maxGarbage is how far a large heap may outgrow what is live, where Go would let it double.
-	maxGarbage = 96 << 20
+	maxGarbage = 80 << 20
 	// minGCPercent keeps a vast heap from being collected all the time.
 	minGCPercent = 25
 )

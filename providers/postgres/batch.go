@@ -72,7 +72,7 @@ func byDatabase(changes []reconcile.Change) [][]reconcile.Change {
 	if len(changes) == 0 {
 		return nil
 	}
-	homes, places := make([]string, len(changes)), map[string]int{}
+	homes, places := map[int]string{}, map[string]int{}
 	for i := range changes {
 		for _, right := range rightsIn(&changes[i]) {
 			db := script.DatabaseOf(right)

@@ -168,10 +168,7 @@ func (c clusterRows) addMemberships(r row) error {
 		if c.Version < 16 && !member.Has(cluster.NoInherit) {
 			own.Options |= cluster.OptionInherit
 		}
-		if member.Memberships == nil {
-			member.Memberships = make([]cluster.Membership, 0, 4)
-		}
-		member.Memberships = append(member.Memberships, own)
+		member.AddMembership(own)
 	}
 	return nil
 }

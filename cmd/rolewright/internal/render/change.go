@@ -67,13 +67,15 @@ type listing struct {
 // bySubject gives the listings of roles and then of accounts, each by name. It reuses the memory of changes.
 func bySubject(changes []*reconcile.Change) []listing {
 	// A plan has long runs of one role's changes, and is mostly in this order already.
-	var runs []listing
-	for start, end := 0, 0; start < len(changes); start = end {
-		s := subjectOf(changes[start])
-		for end < len(changes) && subjectOf(changes[end]) == s {
-			end++
+	var ends []int
+	for i, c := range changes {
+		if i+1 == len(changes) || subjectOf(changes[i+1]) != subjectOf(c) {
+			ends = append(ends, i+1)
 		}
-		runs = append(runs, listing{s, changes[start:end:end]})
+	}
+	runs, start := make([]listing, len(ends)), 0
+	for i, end := range ends {
+		runs[i], start = listing{subjectOf(changes[start]), changes[start:end:end]}, end
 	}
 	slices.SortStableFunc(runs, func(a, b listing) int {
 		if a.account != b.account {

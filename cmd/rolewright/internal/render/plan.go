@@ -71,7 +71,7 @@ func (p *printer) target(t *reconcile.TargetPlan) {
 	}
 	p.end()
 
-	byCause := map[reconcile.Cause][]*reconcile.Change{}
+	byCause := map[reconcile.Cause][]*reconcile.Change{"": make([]*reconcile.Change, 0, len(t.Changes))}
 	for _, c := range except(t.Changes, t.Blocked) {
 		byCause[c.Cause] = append(byCause[c.Cause], c)
 	}

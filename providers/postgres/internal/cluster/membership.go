@@ -26,6 +26,14 @@ type Membership struct {
 	Options       Options
 }
 
+// AddMembership appends a membership. With the first it makes room for the few that most roles have.
+func (r *Role) AddMembership(m Membership) {
+	if r.Memberships == nil {
+		r.Memberships = make([]Membership, 0, 4)
+	}
+	r.Memberships = append(r.Memberships, m)
+}
+
 // DefaultOptions are those of an assignment that names none.
 const DefaultOptions = OptionMember | OptionInherit | OptionSet
 

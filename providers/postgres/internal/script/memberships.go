@@ -1,7 +1,6 @@
 package script
 
 import (
-	"iter"
 	"maps"
 	"slices"
 	"strings"
@@ -10,22 +9,11 @@ import (
 	"github.com/rolewright/rolewright/reconcile"
 )
 
-// edge is the place of one member in one role.
-type edge struct{ role, member *cluster.Role }
-
-// wantedEdge is an edge with the options that it is to end with.
-type wantedEdge struct {
-	edge
-	options cluster.Options
-}
-
 // memberships gathers the membership statements of one transaction. All revokes
 // go before all grants, which nobody outside the transaction can tell.
 type memberships struct {
 	*Script
-	// wanted lists the edges in the order in which they came up, and places finds each there.
-	wanted          []wantedEdge
-	places          map[edge]int
+	wanted          wantedEdges
 	revokes, grants groups
 	// beingDropped holds the roles that are to be dropped, each with its change.
 	beingDropped map[*cluster.Role]*reconcile.Change
@@ -35,7 +23,7 @@ type memberships struct {
 
 func (s *Script) translateMemberships(changes []*reconcile.Change) {
 	m := &memberships{
-		Script: s, wanted: make([]wantedEdge, 0, len(changes)), places: make(map[edge]int, len(changes)),
+		Script: s, wanted: wantedEdges{list: make([]wantedEdge, 0, len(changes))},
 		beingDropped: map[*cluster.Role]*reconcile.Change{}, traced: map[edge][]Cause{},
 	}
 	for _, c := range changes {
@@ -43,34 +31,18 @@ func (s *Script) translateMemberships(changes []*reconcile.Change) {
 		m.addChange(c)
 	}
 	// A revoke may add edges that are to be granted again. Those need no revoke of their own.
-	for _, e := range m.wanted {
+	for _, e := range m.wanted.list {
 		m.causes = m.causesOf(e.edge, true)
 		m.revoke(e.edge, e.options)
 	}
 	m.revokeOrphans()
-	for e := range byMember(m.wanted) {
+	for e := range m.wanted.byMember() {
 		m.causes = m.causesOf(e.edge, false)
 		m.grant(e.edge, e.options)
 	}
-	s.statements = slices.Concat(s.statements, m.revokes.statements(), m.grants.statements())
-	if len(m.wanted) > 0 {
+	s.statements = append(append(s.statements, m.revokes.statements()...), m.grants.statements()...)
+	if len(m.wanted.list) > 0 {
 		s.powers = nil
-	}
-}
-
-// byMember gives edges a member at a time. A plan lists them by role, and in a large cluster it is slow to come back to each member for every role.
-func byMember(edges []wantedEdge) iter.Seq[wantedEdge] {
-	keys := make([]uint64, len(edges))
-	for i, e := range edges {
-		keys[i] = uint64(e.member.Number)<<32 | uint64(i)
-	}
-	slices.Sort(keys)
-	return func(yield func(wantedEdge) bool) {
-		for _, key := range keys {
-			if !yield(edges[uint32(key)]) {
-				return
-			}
-		}
 	}
 }
 
@@ -102,9 +74,9 @@ func (m *memberships) addChange(c *reconcile.Change) {
 		}
 	case c.Right.Module() == cluster.ModuleAccount:
 		e := edge{m.roleInPath(c.Right.Path), m.requireRole(c.Role + c.Account)}
-		o := m.heldOptions(e)
-		if i, ok := m.places[e]; ok {
-			o = m.wanted[i].options
+		o, ok := m.wanted.get(e)
+		if !ok {
+			o = m.heldOptions(e)
 		}
 		if o &^= cluster.OptionNamed(c.Right.Value); adds {
 			o |= cluster.OptionNamed(c.Right.Value) | cluster.OptionMember
@@ -127,12 +99,7 @@ func (m *memberships) addChange(c *reconcile.Change) {
 }
 
 func (m *memberships) want(e edge, o cluster.Options) {
-	if i, ok := m.places[e]; ok {
-		m.wanted[i].options = o
-	} else {
-		m.places[e], m.wanted = len(m.wanted), append(m.wanted, wantedEdge{e, o})
-	}
-	if m.tracing {
+	if m.wanted.set(e, o); m.tracing {
 		m.traced[e] = append(m.traced[e], m.causes...)
 	}
 }
@@ -152,7 +119,7 @@ func (m *memberships) causesOf(e edge, revoke bool) []Cause {
 
 // keepAsItIs makes an edge end as it is, unless a change says otherwise.
 func (m *memberships) keepAsItIs(e edge) {
-	if _, ok := m.places[e]; !ok {
+	if _, ok := m.wanted.get(e); !ok {
 		m.want(e, m.heldOptions(e))
 	}
 }
@@ -184,7 +151,7 @@ func (s *Script) setRow(e edge, grantor *cluster.Role, o cluster.Options) {
 			return
 		}
 	}
-	member.Memberships = append(member.Memberships, cluster.Membership{Role: e.role, Grantor: grantor, Options: o})
+	member.AddMembership(cluster.Membership{Role: e.role, Grantor: grantor, Options: o})
 }
 
 // grantedBy gives those to whom the member of an edge had granted its role when the cluster was read.
@@ -316,7 +283,9 @@ func (m *memberships) grant(e edge, wanted cluster.Options) {
 		// It has the admin option, and may not grant that to itself.
 		wanted &^= cluster.OptionAdmin
 	}
-	m.grants.add(m.Script, nil, "GRANT "+m.sqlName(e.role)+" TO ", m.sqlName(e.member), m.withClause(wanted))
+	if !m.rehearsing {
+		m.grants.add(m.Script, nil, "GRANT "+m.sqlName(e.role)+" TO ", m.sqlName(e.member), m.withClause(wanted))
+	}
 	m.setRow(e, grantor, wanted)
 }
 

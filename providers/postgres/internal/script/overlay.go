@@ -13,10 +13,15 @@ func (o *overlay[K, V]) get(key K) (V, bool) {
 	return value, ok
 }
 
-func (o *overlay[K, V]) set(key K, value V) {
+// reserve makes room for some entries, if the trial has none yet.
+func (o *overlay[K, V]) reserve(entries int) {
 	if o.trial == nil {
-		o.trial = map[K]V{}
+		o.trial = make(map[K]V, entries)
 	}
+}
+
+func (o *overlay[K, V]) set(key K, value V) {
+	o.reserve(0)
 	o.trial[key] = value
 }
 

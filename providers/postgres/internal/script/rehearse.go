@@ -21,7 +21,7 @@ type Rehearsal struct {
 
 // Rehearse translates a whole plan, divided into batches, and keeps only the problems and the outcome.
 func (s *Script) Rehearse(changes []reconcile.Change, batches [][]reconcile.Change, how Rehearsal) {
-	s.tracing, s.anyOperator = how.Tracing, how.AnyOperator
+	s.rehearsing, s.tracing, s.anyOperator = true, how.Tracing, how.AnyOperator
 	for _, batch := range batches {
 		for _, t := range s.Transactions(batch, how.Budget) {
 			s.Translate(t)

@@ -10,6 +10,7 @@ import (
 
 // createAndAlterRoles writes what must come before memberships and privileges.
 func (s *Script) createAndAlterRoles(changes []*reconcile.Change) {
+	s.makeRoomForAccounts(changes)
 	for _, c := range changes {
 		s.setCause(c)
 		switch module := c.Right.Module(); {
@@ -36,6 +37,20 @@ func (s *Script) createAndAlterRoles(changes []*reconcile.Change) {
 		case c.Right == NewPassword:
 			s.setPassword(c.Role + c.Account)
 		}
+	}
+}
+
+// makeRoomForAccounts spares a first apply the garbage of lists that grow one account at a time.
+func (s *Script) makeRoomForAccounts(changes []*reconcile.Change) {
+	n := 0
+	for _, c := range changes {
+		if c.Op == reconcile.CreateAccount {
+			n++
+		}
+	}
+	n += n / 8
+	if s.newNames.reserve(n); !s.rehearsing {
+		s.statements = slices.Grow(s.statements, n)
 	}
 }
 
@@ -106,10 +121,12 @@ func (s *Script) createRole(name string, a cluster.Attributes) *cluster.Role {
 	s.created++
 	r := &cluster.Role{Name: name, Number: int32(len(s.Roles) + s.created), Attributes: a, Account: a == cluster.CanLogin}
 	s.newNames.set(name, r)
+	clauses := s.passwordClause(name)
 	if r.Account {
-		s.emit("CREATE ROLE " + cluster.QuoteName(name) + " LOGIN" + s.passwordClause(name))
-	} else {
-		s.emit("CREATE ROLE " + cluster.QuoteName(name) + s.passwordClause(name))
+		clauses = " LOGIN" + clauses
+	}
+	if !s.rehearsing {
+		s.emit("CREATE ROLE " + cluster.QuoteName(name) + clauses)
 	}
 	if s.Version >= 16 && !s.operatorHas(cluster.Superuser) {
 		s.noteCreator(r)

@@ -44,6 +44,8 @@ type Script struct {
 	// anyOperator makes the script go on as if the operator could do what it
 	// can't, for a plan that another account may apply.
 	anyOperator bool
+	// rehearsing is true when no statement will be sent. The most numerous are then not written.
+	rehearsing bool
 	// tracing gives every statement and problem its causes, and so joins no
 	// statements. It is slower, and used only once something has gone wrong.
 	tracing bool

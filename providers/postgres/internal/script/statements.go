@@ -1,7 +1,6 @@
 package script
 
 import (
-	"slices"
 	"strings"
 
 	"github.com/rolewright/rolewright/providers/postgres/internal/cluster"
@@ -110,35 +109,51 @@ func (s *Script) aclClauses(o *cluster.Object, grant bool, p cluster.Privileges,
 
 // groups joins statements that differ only in a list of names.
 type groups struct {
-	order [][2]string
-	names map[[2]string][]string
+	order  []*group
+	byText map[[2]string]*group
 	// apart holds the statements of a tracing script, which are not joined.
 	apart []Statement
 }
 
+// group is the statements that have the same text before and after their names.
+type group struct {
+	after string
+	full  []Statement
+	// last is the statement that is being filled, and names their number in it.
+	last  []byte
+	names int
+}
+
 func (g *groups) add(s *Script, on *cluster.Object, before, name, after string) {
+	// The server's time for one statement grows faster than its list.
+	const mostNames = 1000
 	if s.tracing {
 		g.apart = append(g.apart, Statement{before + name + after, s.causes, on})
 		return
 	}
-	key := [2]string{before, after}
-	if g.names == nil {
-		g.names = map[[2]string][]string{}
+	alike := g.byText[[2]string{before, after}]
+	if alike == nil {
+		if g.byText == nil {
+			g.byText = map[[2]string]*group{}
+		}
+		alike = &group{after: after}
+		g.order, g.byText[[2]string{before, after}] = append(g.order, alike), alike
 	}
-	if _, ok := g.names[key]; !ok {
-		g.order = append(g.order, key)
+	if alike.names == mostNames {
+		alike.full, alike.last, alike.names = append(alike.full, alike.lastStatement()), alike.last[:0], 0
 	}
-	g.names[key] = append(g.names[key], name)
+	if alike.names++; alike.names > 1 {
+		before = ", "
+	}
+	alike.last = append(append(alike.last, before...), name...)
 }
 
+func (g *group) lastStatement() Statement { return Statement{SQL: string(g.last) + g.after} }
+
 func (g *groups) statements() []Statement {
-	// The server's time for one statement grows faster than its list.
-	const mostNames = 1000
 	statements := g.apart
-	for _, key := range g.order {
-		for names := range slices.Chunk(g.names[key], mostNames) {
-			statements = append(statements, Statement{SQL: key[0] + strings.Join(names, ", ") + key[1]})
-		}
+	for _, alike := range g.order {
+		statements = append(append(statements, alike.full...), alike.lastStatement())
 	}
 	return statements
 }
