@@ -33,8 +33,12 @@ func (r *resolver) resolveMemberships() {
 		r.checkMembershipsOn15(want.Name, all, &want.Rights, &want.Source.Range)
 	}
 	if r.Version < 16 {
+		anyNoInherit := slices.ContainsFunc(r.Roles, func(found *cluster.Role) bool { return found.Has(cluster.NoInherit) })
+		hasOptions := func(a state.Assignment) bool { return len(a.Options) > 0 }
 		for _, want := range r.want.Accounts {
-			r.checkAccountOn15(want)
+			if anyNoInherit || len(want.Rights) > 0 || slices.ContainsFunc(want.Assignments, hasOptions) {
+				r.checkAccountOn15(want)
+			}
 		}
 	}
 	r.countAutomaticAdmin()

@@ -16,6 +16,7 @@ func (b *stateBuilder) addObjects() {
 			b.state.Objects[module] = []string{}
 		}
 	}
+	b.makeRoomForRights()
 	for _, o := range b.Objects {
 		if incidental, ok := describeIncidental(o); ok {
 			b.state.Incidental[o.Path] = incidental
@@ -40,6 +41,24 @@ func (b *stateBuilder) addObjects() {
 			}
 		case o.Initial.Of(cluster.Public)&^o.ACL.Of(cluster.Public) != 0:
 			b.state.Roles[cluster.Public.Name].Narrowed = true
+		}
+	}
+}
+
+// makeRoomForRights sizes each holder's list once. Growing it right by right would take several times its memory.
+func (b *stateBuilder) makeRoomForRights() {
+	counts := map[*cluster.Role]int{}
+	for _, o := range b.Objects {
+		counts[o.Owner]++
+		for _, e := range o.ACL {
+			if e.Grantee != o.Owner {
+				counts[e.Grantee] += e.Privileges.Count()
+			}
+		}
+	}
+	for holder, count := range counts {
+		if rights := rightsOf(b.state, holder.Name); rights != nil {
+			*rights = slices.Grow(*rights, count)
 		}
 	}
 }

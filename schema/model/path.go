@@ -83,6 +83,8 @@ func indexOutside(path string, want byte) int {
 
 // scanPath reads segments up to a colon or the end of s.
 func scanPath(s string) (segments []Segment, rest string, err error) {
+	const usualSegments = 4
+	segments = make([]Segment, 0, usualSegments)
 	for rest = s; ; rest = rest[1:] {
 		var segment Segment
 		if segment, rest, err = scanSegment(s, rest); err != nil {

@@ -222,7 +222,7 @@ func (d *accountDiff) diffUndeclared(live *state.Account) {
 		for i := first + taken; i < len(d.Changes); i++ {
 			d.Changes[i].Reason = live.Unwanted
 		}
-	default:
+	case !protected:
 		left.Rights = normalise.GivenRights(live.Rights)
 	}
 

@@ -62,9 +62,10 @@ func isUnmanagedRole(o *output, retiring *retiringRoles, name string) bool {
 }
 
 func reportRole(o *output, retiring *retiringRoles, live *state.Role, holders []string, unlisted string) {
-	u := change.Unmanaged{Kind: change.UnmanagedRole, Name: live.Name, Holders: holders, Rights: normalise.GivenRights(live.Rights)}
+	u := change.Unmanaged{Kind: change.UnmanagedRole, Name: live.Name, Holders: holders}
 	if !live.Builtin {
 		if isUnmanagedRole(o, retiring, live.Name) {
+			u.Rights = normalise.GivenRights(live.Rights)
 			// Without this detail the role would seem unused, and safe to delete.
 			if u.Roles = live.Parents; len(holders) == 0 {
 				u.Detail = unlisted
@@ -81,7 +82,7 @@ func reportRole(o *output, retiring *retiringRoles, live *state.Role, holders []
 			u.Roles = append(u.Roles, parent)
 		}
 	}
-	if len(u.Holders)+len(u.Roles)+len(u.Rights) > 0 {
+	if u.Rights = normalise.GivenRights(live.Rights); len(u.Holders)+len(u.Roles)+len(u.Rights) > 0 {
 		o.report(u)
 	}
 }

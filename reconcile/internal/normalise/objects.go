@@ -49,6 +49,7 @@ func (x *Objects) from(key string) []object {
 	module, _ := schema.CutSegment(key)
 	objects, ok := x.modules[module]
 	if !ok {
+		objects = make([]object, 0, len(x.paths[module]))
 		for _, path := range x.paths[module] {
 			objects = append(objects, object{x.Key(path), path})
 		}

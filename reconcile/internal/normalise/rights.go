@@ -51,7 +51,13 @@ func expandRights(p *Pair) {
 }
 
 func (x expander) expand(rights []state.Held) []state.Held {
-	out := make([]state.Held, 0, len(rights))
+	most := len(rights)
+	for i := range rights {
+		if held := &rights[i]; held.Impossible == nil && schema.IsPattern(held.Path) {
+			most += len(x.Objects.Cover(held.Path))
+		}
+	}
+	out := make([]state.Held, 0, most)
 	for _, held := range rights {
 		switch {
 		case held.Impossible != nil || !x.Objects.Lists(held.Module()):

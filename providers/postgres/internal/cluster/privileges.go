@@ -83,6 +83,9 @@ func (p Privileges) Values() iter.Seq2[Privileges, string] {
 	}
 }
 
+// Count gives the number of values.
+func (p Privileges) Count() int { return bits.OnesCount32(uint32(p)) }
+
 // String lists the values, as in "connect, temporary".
 func (p Privileges) String() string {
 	var names []string
