@@ -10,7 +10,6 @@ import (
 	"sync"
 	"time"
 
-	"github.com/rolewright/rolewright/reconcile/access"
 	"github.com/rolewright/rolewright/reconcile/change"
 	"github.com/rolewright/rolewright/reconcile/internal/branch"
 	"github.com/rolewright/rolewright/reconcile/internal/schedule"
@@ -67,16 +66,6 @@ type planner struct {
 type offlineWork struct {
 	wanted   map[string]*state.State
 	findings schema.Diagnostics
-}
-
-// inBackground starts some work, and gives a function that waits for its result. A panic reaches whoever waits.
-func inBackground[T any](work func() T) func() T {
-	wait := sync.OnceValue(work)
-	go func() {
-		defer func() { _ = recover() }()
-		wait()
-	}()
-	return wait
 }
 
 func (e *Engine) newPlanner(o PlanOptions) *planner {
@@ -193,7 +182,7 @@ func (p *planner) readAll(ctx context.Context) {
 	})
 }
 
-// schedule makes the graphs of all targets together, since a conflict policy can span them, and finds what is blocked.
+// schedule makes the graphs of all targets together, since a conflict policy can span them.
 func (p *planner) schedule() {
 	targets := p.healthyTargets()
 	inputs := make([]schedule.Input, len(targets))
@@ -204,10 +193,16 @@ func (p *planner) schedule() {
 	p.findings = append(p.findings, ds...)
 	for i, t := range targets {
 		t.adopt(graphs[i])
-		t.startProjecting()
+		if len(t.changes) > 0 || t.pair.Offline {
+			t.after = startProjecting(t.pair, t.graph)
+		}
 	}
 	p.tracker = schedule.NewTracker(graphs)
-	for _, t := range targets {
+}
+
+// findBlocked gives up the steps that a policy's missing object or a provider stands in the way of.
+func (p *planner) findBlocked() {
+	for _, t := range p.healthyTargets() {
 		for _, gap := range t.pair.CheckPolicyObjects() {
 			d := p.warnOnlyIfRevokeOnly(schema.Diagnostics{gap.Diagnostic})[0]
 			if p.notes = append(p.notes, d); d.Severity == schema.SeverityError {
@@ -246,16 +241,18 @@ func (p *planner) finish() *Plan {
 		p.findings = append(p.findings, policy.CheckLive(p.config, live, p.At)...)
 	}
 	p.schedule()
+	compared := p.healthyTargets()
+	deltas := startComparingAccess(compared)
+	p.findBlocked()
 	p.each(func(t *targetPlanner) { t.assess(p.tracker) })
+	if left := p.healthyTargets(); len(left) < len(compared) {
+		deltas = startComparingAccess(left)
+	}
 
 	plan := &Plan{FormatVersion: FormatVersion, Targets: []*TargetPlan{}, Guards: orEmpty(p.guards), Stopped: p.findings.HasErrors()}
 	diagnostics := slices.Concat(p.findings, p.notes)
-	var sides []access.Sides
 	for _, t := range p.targets {
 		part := t.plan(p.tracker)
-		if t.after != nil && part.Error == "" {
-			sides = append(sides, access.Sides{Target: t.target, Before: t.pair.Live, After: t.after})
-		}
 		diagnostics = slices.Concat(diagnostics, t.failures, t.vetoes, t.notes, t.facts.diagnostics)
 		plan.Stopped = plan.Stopped || !p.RevokeOnly && !t.mayBeWritten()
 		plan.Targets, plan.Guards = append(plan.Targets, part), append(plan.Guards, t.guards...)
@@ -272,8 +269,7 @@ func (p *planner) finish() *Plan {
 	slices.SortFunc(plan.Guards, func(a, b Guard) int {
 		return cmp.Or(cmp.Compare(a.Target, b.Target), cmp.Compare(a.Name, b.Name), cmp.Compare(a.Message, b.Message))
 	})
-	digested := inBackground(func() string { return digest(plan.Targets) })
-	plan.Upcoming, plan.Access, plan.Diagnostics = p.config.Upcoming(p.At), access.Deltas(sides), p.finished(diagnostics)
-	plan.Digest = digested()
+	plan.Upcoming, plan.Diagnostics, plan.Digest = p.config.Upcoming(p.At), p.finished(diagnostics), digest(plan.Targets)
+	plan.Access = deltas()
 	return plan
 }

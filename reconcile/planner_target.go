@@ -31,10 +31,9 @@ type targetPlanner struct {
 	graph       *schedule.Graph
 	changes     []Change
 	obstacles   []schedule.Failure
-	// projected waits for the state once all is done, which becomes after. It is nil when nothing is to change.
-	projected func() *state.State
-	after     *state.State
-	guards    []Guard
+	// after is nil when nothing is to change.
+	after  *projection
+	guards []Guard
 
 	// An error among failures leaves the target without a plan. One among vetoes, which
 	// are the provider's, keeps its plan from being applied. One among notes blocks only some changes.
@@ -103,19 +102,6 @@ func (t *targetPlanner) adopt(g *schedule.Graph) {
 	}
 }
 
-// startProjecting works out, in the background, the state once all is done.
-func (t *targetPlanner) startProjecting() {
-	if len(t.changes) == 0 && !t.offline {
-		return
-	}
-	all := make([]*Change, 0, len(t.changes)+len(t.graph.Eventual))
-	for i := range t.changes {
-		all = append(all, &t.changes[i])
-	}
-	pair, all := t.pair, append(all, t.graph.Eventual...)
-	t.projected = inBackground(func() *state.State { return project.After(pair, all) })
-}
-
 // screen asks the provider which of the changes that are not blocked yet can't be made either.
 func (t *targetPlanner) screen(tracker *schedule.Tracker) {
 	if t.reader.screen == nil {
@@ -136,13 +122,11 @@ func (t *targetPlanner) screen(tracker *schedule.Tracker) {
 
 // assess works out the guards, and what the provider has against the changes.
 func (t *targetPlanner) assess(tracker *schedule.Tracker) {
-	if t.projected == nil {
+	if t.after == nil {
 		return
 	}
-	t.after, t.projected = t.projected(), nil
-
 	// The guards judge what this run would really do.
-	steps, settled := tracker.RunnableSteps(t.graph), t.after
+	steps, settled := tracker.RunnableSteps(t.graph), t.after.state()
 	awaits := func(s change.Step) bool { return s.NeedsApproval || s.Waits }
 	if !tracker.Clean(t.graph) || len(t.graph.Eventual) > 0 || slices.ContainsFunc(steps, awaits) {
 		var made []*Change
@@ -161,9 +145,6 @@ func (t *targetPlanner) assess(tracker *schedule.Tracker) {
 		for _, g := range guards {
 			t.guards = append(t.guards, Guard{Name: g.Name, Target: t.target.Name, Message: g.Message})
 		}
-	}
-	if t.offline {
-		t.after = branch.WithDeclarations(t.pair, t.after)
 	}
 }
 

@@ -20,6 +20,8 @@ func Wanted(cfg *schema.Config, t *schema.Target, at time.Time) *State {
 	for _, r := range t.Roles {
 		s.Roles[r.Name] = wantedRole(r)
 	}
+	// fromBlocks is room in each account for a role from an assignment block.
+	fromBlocks := min(len(cfg.Assignments), 1)
 	var inactive []*schema.Member
 	for _, m := range cfg.Members {
 		if !m.ActiveAt(at) {
@@ -37,7 +39,7 @@ func Wanted(cfg *schema.Config, t *schema.Target, at time.Time) *State {
 			}
 			if account == nil {
 				account = s.accountOf(m, t)
-				account.Assignments = make([]Assignment, 0, len(m.Roles)-i)
+				account.Assignments = make([]Assignment, 0, len(m.Roles)-i+fromBlocks)
 			}
 			account.assign(t.Catalog, Assignment{Role: ref.Role.Name, Source: &ref.Range})
 		}

@@ -30,6 +30,8 @@ type Graph struct {
 	fallbacks map[int]change.Change
 	// origins gives each step's place in the input.
 	origins []int32
+	// byHolder lists the places of the steps, a holder at a time.
+	byHolder []int32
 }
 
 type edge struct{ from, needs int32 }
@@ -70,6 +72,16 @@ func (g *Graph) dependents(need int) []edge {
 		return i
 	}
 	return g.edges[find(need):find(need+1)]
+}
+
+// ChangesByHolder gives the changes of the steps, those of roles first and then those of one account after another.
+// They lead to the same state as in the order in which they run, and are faster to play.
+func (g *Graph) ChangesByHolder() []*change.Change {
+	changes := make([]*change.Change, len(g.byHolder))
+	for i, place := range g.byHolder {
+		changes[i] = g.Steps[place].Change
+	}
+	return changes
 }
 
 // Gather puts the steps' changes side by side, in their order, and makes the steps point there.

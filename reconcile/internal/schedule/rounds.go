@@ -95,11 +95,12 @@ func buildGraph(d *draft) *Graph {
 	settleRounds(d)
 	g := &Graph{
 		Steps: make([]change.Step, len(d.nodes)), Pending: d.pending, Eventual: d.eventual, Manual: d.manual,
-		origins: make([]int32, len(d.nodes)), unlocks: map[int][]Ref{}, fallbacks: map[int]change.Change{},
+		origins: make([]int32, len(d.nodes)), byHolder: make([]int32, 0, len(d.nodes)),
+		unlocks: map[int][]Ref{}, fallbacks: map[int]change.Change{},
 	}
 	g.Rounds, g.DigestOrder = placeByRound(d)
 	for n := range d.byHolder() {
-		g.Steps[n.place], g.origins[n.place] = n.Step, n.origin
+		g.Steps[n.place], g.origins[n.place], g.byHolder = n.Step, n.origin, append(g.byHolder, n.place)
 		if n.Why.IsEnding() && n.Op == change.SwapRole {
 			g.fallbacks[int(n.place)] = *n.replaces.Change
 		}
