@@ -3,14 +3,16 @@ package policy
 import (
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/rolewright/rolewright/reconcile/state"
 	"github.com/rolewright/rolewright/schema"
+	"github.com/rolewright/rolewright/schema/lifecycle"
 	"github.com/rolewright/rolewright/schema/words"
 )
 
-// mergedOptions finds members who get one role from several blocks whose limits do not
-// add up to one assignment. A platform stores one, which would allow what no block does.
+// mergedOptions finds members who get one role, now or later, from several blocks whose
+// limits do not add up to one assignment. A platform stores one, which would allow what no block does.
 func (c *checker) mergedOptions(s scope) {
 	catalog := s.target.Catalog
 	if !slices.ContainsFunc(catalog.Options, func(o *schema.OptionSpec) bool { return o.List }) {
@@ -23,7 +25,7 @@ func (c *checker) mergedOptions(s scope) {
 	blocks := map[hold][]*schema.Assignment{}
 	var order []hold
 	for _, block := range c.cfg.Assignments {
-		if block.Role.Target != s.target || !block.Expires.IsZero() && !c.at.Before(block.Expires) {
+		if block.Role.Target != s.target {
 			continue
 		}
 		for _, m := range block.Members {
@@ -33,31 +35,59 @@ func (c *checker) mergedOptions(s scope) {
 			}
 		}
 	}
-	checked := map[string]bool{}
+	reported := map[string]bool{}
 	for _, h := range order {
+		together := firstConflict(catalog, h.member, blocks[h], c.at)
 		var labels []string
-		var parts []schema.Options
-		for _, block := range blocks[h] {
-			labels, parts = append(labels, fmt.Sprintf("%q (%s)", block.Label, block.Range)), append(parts, block.Options)
+		for _, block := range together {
+			labels = append(labels, fmt.Sprintf("%q (%s)", block.Label, block.Range))
 		}
-		if slices.ContainsFunc(h.member.Roles, func(ref schema.RoleRef) bool { return ref.Role == h.role }) {
-			parts = append(parts, nil)
-		}
-		key := fmt.Sprint(labels, len(parts))
-		if checked[key] {
-			continue
-		}
-		checked[key] = true
-		merged := parts[0]
-		for _, part := range parts[1:] {
-			merged = state.WidestOptions(catalog, merged, part)
-		}
-		if !covers(parts, merged, catalog.Options) {
-			c.found = append(c.found, schema.Errorf("conflicting-options", &blocks[h][1].Range, "These limits can't be combined",
+		if key := fmt.Sprint(labels); together != nil && !reported[key] {
+			reported[key] = true
+			c.found = append(c.found, schema.Errorf("conflicting-options", &together[1].Range, "These limits can't be combined",
 				"Member %q gets %s from the assignments %s. Target %q stores one set of options for a role, and any that allows all of these allows more too. "+
 					"Give the member one assignment, or let the blocks differ in only one option.", h.member.Label, h.role.Address(), words.List(labels), s.target.Name))
 		}
 	}
+}
+
+// firstConflict gives those of a member's blocks for one role that hold together at
+// the first time, from now on, at which their options do not add up. It gives nil if there is none.
+func firstConflict(catalog *schema.Catalog, m *schema.Member, blocks []*schema.Assignment, now time.Time) []*schema.Assignment {
+	times := []time.Time{now}
+	for _, block := range blocks {
+		times = append(times, block.Starts, block.Expires)
+		for _, spell := range block.During[m] {
+			times = append(times, spell.Start, spell.End)
+		}
+	}
+	times = slices.DeleteFunc(times, now.After)
+	slices.SortFunc(times, time.Time.Compare)
+	for _, at := range times {
+		together := slices.DeleteFunc(slices.Clone(blocks), func(block *schema.Assignment) bool {
+			return !block.Covers(m, at) || !lifecycle.Period{Start: block.Starts, End: block.Expires}.Covers(at)
+		})
+		if len(together) > 1 && !addUp(catalog, m, together) {
+			return together
+		}
+	}
+	return nil
+}
+
+// addUp reports whether one set of options allows exactly what some blocks do, with the member's own hold on their role.
+func addUp(catalog *schema.Catalog, m *schema.Member, blocks []*schema.Assignment) bool {
+	var parts []schema.Options
+	for _, block := range blocks {
+		parts = append(parts, block.Options)
+	}
+	if slices.ContainsFunc(m.Roles, func(ref schema.RoleRef) bool { return ref.Role == blocks[0].Role }) {
+		parts = append(parts, nil)
+	}
+	merged := parts[0]
+	for _, part := range parts[1:] {
+		merged = state.WidestOptions(catalog, merged, part)
+	}
+	return covers(parts, merged, catalog.Options)
 }
 
 // covers reports whether all that merged allows is allowed by one of the parts.
