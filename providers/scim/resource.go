@@ -1,12 +1,14 @@
 package scim
 
 import (
+	"bytes"
 	"encoding/json"
 	"errors"
 	"net/url"
 	"slices"
 	"strconv"
 	"strings"
+	"unicode/utf8"
 )
 
 // The endpoints.
@@ -88,7 +90,10 @@ type scalar string
 func (s *scalar) UnmarshalJSON(data []byte) error {
 	switch data[0] {
 	case '"':
-		return json.Unmarshal(data, (*string)(s))
+		if bytes.IndexByte(data, '\\') >= 0 || !utf8.Valid(data) {
+			return json.Unmarshal(data, (*string)(s))
+		}
+		*s = scalar(data[1 : len(data)-1])
 	case '{', '[':
 		return errors.New("a list or an object stands where a single value belongs")
 	case 'n':
