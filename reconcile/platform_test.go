@@ -52,6 +52,11 @@ catalog "office" {
     needed_to_apply = true
   }
 }
+catalog "tree" {
+  inheritance = true
+  max_parents = 1
+  module "pay" { values = ["make", "approve"] }
+}
 catalog "bank" {
   max_roles = 1
   module "pay" { values = ["view", "make", "approve"] }

@@ -158,6 +158,25 @@ func TestNobodyBorrowsARightOnTheWay(t *testing.T) {
 	}
 }
 
+func TestNobodyBorrowsFromAParentThatReplacesAnother(t *testing.T) {
+	for refused, want := range map[string][]string{
+		"":                    {"unassign r from ada", "make role r inherit new", "stop role r inheriting old"},
+		"unassign r from ada": nil,
+	} {
+		w := newWorld(t)
+		w.on("tree").role("old", "pay:make")
+		w.on("tree").role("new", "pay:approve")
+		w.on("tree").role("r").Parents = []string{"old"}
+		w.on("tree").account("ada", "r")
+		w.on("tree").refuse(refused)
+		w.applyWith(target("tree")+`
+			role "tree" "old" { rights = { pay = ["make"] } }
+			role "tree" "new" { rights = { pay = ["approve"] } }
+			role "tree" "r" { inherits = [role.tree.new] }`, reconcile.ApplyOptions{})
+		equal(t, "with \""+refused+"\" refused", w.log, want)
+	}
+}
+
 func TestWhatCannotBeMadeIsBlocked(t *testing.T) {
 	const leaver = "\nmember \"left\" { active = false }\n"
 	const role = `role "office" "r" { rights = { table = { "s.gone" = ["select", "insert"] } } }` + "\n"

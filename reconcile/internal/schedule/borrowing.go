@@ -93,7 +93,7 @@ func (b *borrowing) visit(h *holder, before, after []string) {
 func isBlocked(n *node) bool { return n.Blocked != nil }
 
 // canBeDelayed reports whether a gain may move to a later round. A change of owner must
-// come before the grants on its object, and a reversed link must stay beside the one that it replaces.
+// come before the grants on its object, and a link must stay beside the removal that makes room for it.
 func canBeDelayed(n *node) bool {
-	return n.phase != phaseOwn && n.phase != phaseRelink && !n.urgent && !n.First
+	return n.phase != phaseOwn && !n.needsRoom && !n.urgent && !n.First
 }

@@ -28,6 +28,8 @@ type node struct {
 	urgent bool
 	// crowded marks an assign for which an undeclared role leaves no room.
 	crowded bool
+	// needsRoom marks a link that can't be made until an old one is gone.
+	needsRoom bool
 	// dropped marks a node that has left the graph.
 	dropped bool
 	// edited is true once Change is the node's own copy.

@@ -51,11 +51,11 @@ func placeLinks(d *draft) {
 	}
 	for _, n := range added {
 		if onCycle(n) {
-			n.phase = phaseRelink
+			n.phase, n.needsRoom = phaseRelink, true
 			n.need(milestone(forCycle[component[n.Role]]))
 		}
 		if crowded(n) {
-			n.phase = phaseRelink
+			n.phase, n.needsRoom = phaseRelink, n.needsRoom || limit > 1
 			n.need(milestone(forRoom[n.Role]))
 		}
 	}
