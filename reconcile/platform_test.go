@@ -53,8 +53,10 @@ catalog "office" {
   }
 }
 catalog "tree" {
-  inheritance = true
-  max_parents = 1
+  inheritance     = true
+  max_parents     = 1
+  max_roles       = 2
+  disable_removes = true
   module "pay" { values = ["make", "approve"] }
 }
 catalog "bank" {

@@ -177,6 +177,41 @@ func TestNobodyBorrowsFromAParentThatReplacesAnother(t *testing.T) {
 	}
 }
 
+func TestASwapWaitsForTheMembersOtherNewRole(t *testing.T) {
+	for refused, want := range map[string][]string{
+		"":                {"assign c to ada", "move ada from a to b"},
+		"assign c to ada": nil,
+	} {
+		w := newWorld(t)
+		w.on("tree").role("a", "pay:make")
+		w.on("tree").role("b")
+		w.on("tree").role("c", "pay:make")
+		w.on("tree").account("ada", "a")
+		w.on("tree").refuse(refused)
+		w.applyWith(target("tree")+`
+			role "tree" "a" { rights = { pay = ["make"] } }
+			role "tree" "b" {}
+			role "tree" "c" { rights = { pay = ["make"] } }
+			member "ada" { roles = [role.tree.b, role.tree.c] }`, reconcile.ApplyOptions{})
+		equal(t, "with \""+refused+"\" refused", w.log, want)
+	}
+}
+
+func TestAnAccountThatAPolicyRemovesEarlyIsEmptiedBeforeThat(t *testing.T) {
+	w := newWorld(t)
+	w.on("tree").role("a", "pay:make")
+	w.on("tree").role("b")
+	w.on("tree").account("ada", "a", "b")
+	writes := w.apply(target("tree", `provision = "full"`)+`
+		role "tree" "a" { rights = { pay = ["approve"] } }
+		role "tree" "b" {}
+		member "ada" { active = false }
+		policy "p" { conflict = ["tree/pay:make", "tree/pay:approve"] }`, reconcile.Irreversible)
+	equal(t, "writes", writes, []string{
+		"unassign a from ada", "unassign b from ada", "disable account ada", "revoke pay:make from role a", "grant pay:approve to role a",
+	})
+}
+
 func TestWhatCannotBeMadeIsBlocked(t *testing.T) {
 	const leaver = "\nmember \"left\" { active = false }\n"
 	const role = `role "office" "r" { rights = { table = { "s.gone" = ["select", "insert"] } } }` + "\n"

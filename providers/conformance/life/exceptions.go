@@ -23,6 +23,10 @@ func (j *Judge) mayHaveGap(key string) bool {
 	if catalog.MaxRoles > 0 {
 		replacements += max(0, len(j.overlap.accounts[key].Roles)-catalog.MaxRoles)
 	}
+	if catalog.MaxRoles > 0 && len(j.after.accounts[key].Roles) > catalog.MaxRoles && len(intersect(roles, j.edited)) > 0 {
+		// A role's removals do not wait for a person to make room for one holder's new role.
+		return true
+	}
 	return replacements > 1 || len(intersect(roles, j.overlap.cyclic())) > 0 || l.mayStayOpen(l.person(key))
 }
 

@@ -66,7 +66,7 @@ func (l *Life) foreseeAccount(p *person, a Account) Account {
 	}
 	a.Roles = union(a.Roles, roles)
 	switch {
-	case inactive && l.disablesLeavers(), !inactive && !p.belongs() && l.provision == schema.ProvisionFull && !l.mayStayOpen(p):
+	case inactive && l.disablesLeavers(), !inactive && !p.belongs() && l.provision == schema.ProvisionFull && !l.mayStayOpen(p) && !a.Guest:
 		if a.Enabled, a.Guest = false, false; catalog.DisableRemoves {
 			a.Roles, a.Rights = nil, nil
 		}

@@ -182,6 +182,7 @@ func settleFirstSteps(d *draft) {
 			splitSwap(n)
 		}
 	}
+	emptyBeforeRemoving(d)
 	for _, n := range d.nodes {
 		g := group{n.holder, n.phase}
 		if other := latest[g]; n.First && (other == nil || n.rank > other.rank || n.rank == other.rank && n.Policy < other.Policy) {
@@ -200,6 +201,21 @@ func settleFirstSteps(d *draft) {
 		}
 		if n.First {
 			n.round = roundFirst
+		}
+	}
+}
+
+// emptyBeforeRemoving brings an account's other removals along with a First step that
+// removes the account itself. Afterwards the platform would not know whom they are about.
+func emptyBeforeRemoving(d *draft) {
+	if !d.Target.Catalog.DisableRemoves {
+		return
+	}
+	for _, h := range d.accounts {
+		if disable := h.find(change.DisableAccount); disable != nil && disable.First {
+			for _, n := range h.filter((*node).removes) {
+				n.edit().First, n.edit().Policy = true, cmp.Or(n.Policy, disable.Policy)
+			}
 		}
 	}
 }

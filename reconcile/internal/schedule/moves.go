@@ -52,14 +52,21 @@ func needOwnGains(p *proposal, h *holder, ready readyRoles) {
 	if len(removals) == 0 {
 		return
 	}
-	var gains []*node
+	// Of two swaps one must come first, so a swap waits for no other.
+	var gains, swaps []*node
 	for _, n := range h.filter((*node).Gains) {
-		gains = append(gains, n, ready.of(n.roleJoined()))
+		if gains = append(gains, ready.of(n.roleJoined())); n.Op == change.SwapRole {
+			swaps = append(swaps, n)
+		} else {
+			gains = append(gains, n)
+		}
 	}
-	all := milestone(gains)
+	butSwaps, all := milestone(gains), milestone(append(gains, swaps...))
 	for _, n := range removals {
 		if n.Op == change.SwapRole {
+			// The first edge holds even if the second would close a cycle.
 			p.need(n, ready.of(n.Role))
+			p.need(n, butSwaps)
 		} else {
 			p.need(n, all)
 		}
