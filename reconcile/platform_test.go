@@ -57,6 +57,8 @@ catalog "tree" {
   max_parents     = 1
   max_roles       = 2
   disable_removes = true
+  defaults        = { chat = "global" }
+  module "chat" { levels = ["local", "global"] }
   module "pay" { values = ["make", "approve"] }
 }
 catalog "bank" {

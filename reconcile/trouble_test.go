@@ -212,6 +212,23 @@ func TestAnAccountThatAPolicyRemovesEarlyIsEmptiedBeforeThat(t *testing.T) {
 	})
 }
 
+func TestNobodyJoinsANewRoleWhoseDefaultWasNotLowered(t *testing.T) {
+	for refused, want := range map[string][]string{
+		"grant pay:make to role r":   {"create role r", "grant chat:local to role r", "make role child inherit r", "assign r to ada"},
+		"grant chat:local to role r": {"create role r", "grant pay:make to role r"},
+	} {
+		w := newWorld(t)
+		w.on("tree").role("child")
+		w.on("tree").account("ada")
+		w.on("tree").refuse(refused)
+		w.applyWith(target("tree")+`
+			role "tree" "r" { rights = { chat = "local", pay = ["make"] } }
+			role "tree" "child" { inherits = [role.tree.r] }
+			member "ada" { roles = [role.tree.r] }`, reconcile.ApplyOptions{})
+		equal(t, "with \""+refused+"\" refused", w.log, want)
+	}
+}
+
 func TestWhatCannotBeMadeIsBlocked(t *testing.T) {
 	const leaver = "\nmember \"left\" { active = false }\n"
 	const role = `role "office" "r" { rights = { table = { "s.gone" = ["select", "insert"] } } }` + "\n"

@@ -1,10 +1,12 @@
 package schedule
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/rolewright/rolewright/reconcile/change"
 	"github.com/rolewright/rolewright/reconcile/state"
+	"github.com/rolewright/rolewright/schema"
 )
 
 // addBorrowingNeeds keeps anyone from holding, on the way or after a refusal, what they have neither before nor after.
@@ -38,6 +40,33 @@ func addBorrowingNeeds(d *draft, l *lineage) {
 		}
 	}
 	b.dropCycles()
+}
+
+// addDefaultsNeeds keeps anyone from joining a new role before the grants that lower what the platform gives it from the start.
+func addDefaultsNeeds(d *draft) {
+	lowered := map[string]*node{}
+	for name, h := range d.roles {
+		if h.find(change.CreateRole) == nil {
+			continue
+		}
+		if n := milestone(h.filter(func(n *node) bool { return lowersDefault(d, n) })); n != nil {
+			lowered[name] = n
+		}
+	}
+	if len(lowered) == 0 {
+		return
+	}
+	for n := range d.byHolder() {
+		if n.Gains() {
+			n.need(lowered[cmp.Or(n.roleJoined(), n.Other)])
+		}
+	}
+}
+
+func lowersDefault(d *draft, n *node) bool {
+	return n.Op == change.Grant && slices.ContainsFunc(d.Target.Catalog.Defaults, func(given schema.Right) bool {
+		return given.Path == n.Right.Path && given.Value != n.Right.Value && d.Lowers(given.Path, given.Value, n.Right.Value)
+	})
 }
 
 type borrowing struct {

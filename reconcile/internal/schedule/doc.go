@@ -40,7 +40,8 @@
 //     own holder, and any other gain by which someone keeps a right that it takes.
 //     Where the other half awaits approval, the removal waits (approvals.go).
 //  6. Nobody borrows access (borrowing.go). A role's gains need the removal of those who
-//     leave it, and those who join a role need its removals.
+//     leave it, and those who join a role need its removals, or on a new role
+//     the grants that lower a default.
 //  7. Otherwise gains come before removals, in the order of the phases (phase.go).
 //
 // With RevokeOnly, only removals remain, and rules 5 and 6 have nothing to hold.

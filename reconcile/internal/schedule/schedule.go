@@ -51,6 +51,7 @@ func Graphs(inputs []Input, policies []*schema.Policy, o Options) ([]*Graph, sch
 		}
 		d.forgetDropped()
 		addPlatformNeeds(d)
+		addDefaultsNeeds(d)
 		addSuccessorNeeds(handovers)
 		if !o.RevokeOnly && d.has((*node).mayRemove) {
 			lineage := newLineage(d)
