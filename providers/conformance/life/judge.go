@@ -143,7 +143,9 @@ func (j *Judge) endingsLeft(now view, key string) []string {
 // left says what the apply should have done for someone and has not, or is "".
 func (j *Judge) left(now view, key string) string {
 	l, p, a, goal := j.life, j.life.person(key), now.accounts[key], j.after.accounts[key]
-	if unwanted := minus(a.Pending, l.holdings(j.after, goal)); len(unwanted) > 0 && p.belongs() {
+	// Without exact_members, the offer of an undeclared role stays, as that role itself would.
+	offered := where(a.Pending, func(item string) bool { return isRight(item) || l.declares(item) || l.exact })
+	if unwanted := minus(offered, l.holdings(j.after, goal)); len(unwanted) > 0 && p.belongs() {
 		return fmt.Sprintf("is still offered %v", unwanted)
 	}
 	if l.turn.RevokeOnly {
