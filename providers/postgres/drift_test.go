@@ -126,7 +126,8 @@ var driftCases = []struct {
 	{sql: "GRANT SELECT ON hr.pay TO pg_monitor, pg_database_owner", names: "pg_monitor pg_database_owner", undo: "REVOKE SELECT ON hr.pay FROM pg_monitor, pg_database_owner"},
 	{sql: "GRANT pg_read_all_data TO pg_monitor", names: "pg_monitor pg_read_all_data", undo: "REVOKE pg_read_all_data FROM pg_monitor"},
 	{sql: "REVOKE SELECT ON pg_shmem_allocations FROM pg_read_all_stats", names: "pg_shmem_allocations", undo: "GRANT SELECT ON pg_shmem_allocations TO pg_read_all_stats"},
-	{sql: "ALTER ROLE ada VALID UNTIL '2001-02-03 UTC' CONNECTION LIMIT 0", names: "valid_until 2001-02-03 connection_limit", undo: "ALTER ROLE ada VALID UNTIL 'infinity' CONNECTION LIMIT -1"},
+	{sql: "ALTER ROLE ada CONNECTION LIMIT 0", names: "connection_limit", undo: "ALTER ROLE ada CONNECTION LIMIT -1"},
+	{sql: "ALTER ROLE ada VALID UNTIL '2001-02-03 UTC'", names: "valid_until 2001-02-03", undo: "ALTER ROLE ada VALID UNTIL 'infinity'"},
 	{
 		sql: `ALTER DATABASE app OWNER TO ada; ALTER SCHEMA hr OWNER TO ada; ALTER SEQUENCE hr.badges OWNER TO ada; ALTER FUNCTION sales.tax(int) OWNER TO ada;
 			ALTER DOMAIN sales.price OWNER TO ada; ALTER LARGE OBJECT 4242 OWNER TO ada; ALTER SERVER remote OWNER TO ada; ALTER TABLESPACE spare OWNER TO ada;
