@@ -85,7 +85,8 @@ type Resolver interface {
 
 // Vetter is a provider that can tell, before anything is written, what the
 // account in use can't do and what would trip a guard. live is the last Read, with
-// the roles that are to be renamed already under their new names.
+// the roles that are to be renamed already under their new names. The engine reads
+// live and the changes meanwhile, so Vet must alter neither.
 type Vetter interface {
 	Vet(live *state.State, changes []Change) (schema.Diagnostics, []Guard)
 }
@@ -93,7 +94,7 @@ type Vetter interface {
 // Screener is a provider that can tell, before anything is written, which single
 // changes can't be made. They are blocked, with those that need them, and the rest
 // goes ahead. It is called after a Read, with the changes in the order in which they
-// would run. Vet then sees only those that are not blocked.
+// would run, and must not alter them. Vet then sees only those that are not blocked.
 type Screener interface {
 	Screen(changes []Change) []Obstacle
 }

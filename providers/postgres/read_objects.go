@@ -26,6 +26,9 @@ const (
 	columnWhole
 	// columnDefiner is true for a SECURITY DEFINER function. Other objects lack it.
 	columnDefiner
+
+	// relationColumns is the number of columns in relations.sql.
+	relationColumns = columnWhole + 1
 )
 
 // objectReader makes objects from the rows of one database.
@@ -66,7 +69,7 @@ func (or *objectReader) queries() []query {
 	return []query{
 		queryFile("extensions", or.addExtensionObject),
 		queryFile("containers", or.add),
-		queryFile("relations", or.addEach, named).withArrays(columnDefiner, columnID, columnName),
+		queryFile("relations", or.addEach, named).withArrays(relationColumns, columnID, columnName),
 		queryFile("columns", or.add, named, cluster.TextArray(slices.Sorted(maps.Keys(or.declared.columns)))),
 		queryFile("functions", or.add, named),
 		queryFile("types", or.add, named),

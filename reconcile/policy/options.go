@@ -38,11 +38,14 @@ func (c *checker) mergedOptions(s scope) {
 	reported := map[string]bool{}
 	for _, h := range order {
 		together := firstConflict(catalog, h.member, blocks[h], c.at)
+		if together == nil {
+			continue
+		}
 		var labels []string
 		for _, block := range together {
 			labels = append(labels, fmt.Sprintf("%q (%s)", block.Label, block.Range))
 		}
-		if key := fmt.Sprint(labels); together != nil && !reported[key] {
+		if key := fmt.Sprint(labels); !reported[key] {
 			reported[key] = true
 			c.found = append(c.found, schema.Errorf("conflicting-options", &together[1].Range, "These limits can't be combined",
 				"Member %q gets %s from the assignments %s. Target %q stores one set of options for a role, and any that allows all of these allows more too. "+
