@@ -30,7 +30,7 @@ func (c *checker) mergedOptions(s scope) {
 		}
 		for _, m := range block.Members {
 			h := hold{m, block.Role}
-			if blocks[h] = append(blocks[h], block); len(blocks[h]) == 2 && m.ActiveAt(c.at) {
+			if blocks[h] = append(blocks[h], block); len(blocks[h])+ownHolds(m, block.Role) == 2 && m.ActiveAt(c.at) {
 				order = append(order, h)
 			}
 		}
@@ -45,9 +45,12 @@ func (c *checker) mergedOptions(s scope) {
 		for _, block := range together {
 			labels = append(labels, fmt.Sprintf("%q (%s)", block.Label, block.Range))
 		}
+		if ownHolds(h.member, h.role) > 0 {
+			labels = append(labels, "their own roles")
+		}
 		if key := fmt.Sprint(labels); !reported[key] {
 			reported[key] = true
-			c.found = append(c.found, schema.Errorf("conflicting-options", &together[1].Range, "These limits can't be combined",
+			c.found = append(c.found, schema.Errorf("conflicting-options", &together[min(1, len(together)-1)].Range, "These limits can't be combined",
 				"Member %q gets %s from the assignments %s. Target %q stores one set of options for a role, and any that allows all of these allows more too. "+
 					"Give the member one assignment, or let the blocks differ in only one option.", h.member.Label, h.role.Address(), words.List(labels), s.target.Name))
 		}
@@ -70,11 +73,19 @@ func firstConflict(catalog *schema.Catalog, m *schema.Member, blocks []*schema.A
 		together := slices.DeleteFunc(slices.Clone(blocks), func(block *schema.Assignment) bool {
 			return !block.Covers(m, at) || !lifecycle.Period{Start: block.Starts, End: block.Expires}.Covers(at)
 		})
-		if len(together) > 1 && !addUp(catalog, m, together) {
+		if len(together) > 0 && !addUp(catalog, m, together) {
 			return together
 		}
 	}
 	return nil
+}
+
+// ownHolds is 1 if a role is among a member's own roles, which have no options, and else 0.
+func ownHolds(m *schema.Member, role *schema.Role) int {
+	if slices.ContainsFunc(m.Roles, func(ref schema.RoleRef) bool { return ref.Role == role }) {
+		return 1
+	}
+	return 0
 }
 
 // addUp reports whether one set of options allows exactly what some blocks do, with the member's own hold on their role.
@@ -83,7 +94,7 @@ func addUp(catalog *schema.Catalog, m *schema.Member, blocks []*schema.Assignmen
 	for _, block := range blocks {
 		parts = append(parts, block.Options)
 	}
-	if slices.ContainsFunc(m.Roles, func(ref schema.RoleRef) bool { return ref.Role == blocks[0].Role }) {
+	if ownHolds(m, blocks[0].Role) > 0 {
 		parts = append(parts, nil)
 	}
 	merged := parts[0]

@@ -33,7 +33,12 @@ member "bob" { roles = [role.shop.clerk] }
 		"a flag would reach past its limit": {
 			strings.ReplaceAll(north("")+assignment("south", `stores = ["s"], refunds = true`, ""), "ada", "bob"), []string{`conflicting-options|"bob"`},
 		},
-		"a conflict is reported once": {north("") + south("") + assignment("more", `stores = ["n"], tills = ["1"]`, `starts = "2027-07-01"`), []string{conflict}},
+		"each limits another list": {assignment("north", `stores = ["n"]`, "") + assignment("south", `tills = ["2"]`, ""), []string{conflict}},
+		"one block and the member's own role": {
+			strings.ReplaceAll(assignment("south", `stores = ["s"], refunds = true`, ""), "ada", "bob"), []string{`conflicting-options|"bob"|"south"|their own roles`},
+		},
+		"the member's own role allows all": {strings.ReplaceAll(north(""), "ada", "bob"), nil},
+		"a conflict is reported once":      {north("") + south("") + assignment("more", `stores = ["n"], tills = ["1"]`, `starts = "2027-07-01"`), []string{conflict}},
 	} {
 		t.Run(name, func(t *testing.T) { checked(t, shop+c.blocks, c.want...) })
 	}
